@@ -1,0 +1,58 @@
+// Bundles src into dist. Everything but the native keyring is bundled, which halves the start-up time.
+import { chmodSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { build } from 'esbuild';
+import { thirdPartyNotices } from './notices.mjs';
+
+/** `import tools from 'all-tools'` gives every file in src/mcp/tools, so a new tool is one new file. */
+const allTools = {
+  name: 'all-tools',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^all-tools$/ }, () => ({ path: 'all-tools', namespace: 'generated' }));
+    bundler.onLoad({ filter: /./, namespace: 'generated' }, () => {
+      const files = readdirSync('src/mcp/tools').sort();
+      const imports = files.map((file, n) => `import { tool as tool${n} } from './${file}';`);
+      const contents = `${imports.join('\n')}\nexport default [${files.map((_, n) => `tool${n}`)}];`;
+      return { contents, resolveDir: 'src/mcp/tools' };
+    });
+  },
+};
+
+/** These packages do nothing on import but do not say so. Saying it drops the parts that are never called. */
+const dropUnusedModules = {
+  name: 'drop-unused-modules',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^\.\/(mail-parser|simple-parser)\.js$/ }, ({ path, resolveDir }) => ({
+      path: `${resolveDir}/${path.slice(2)}`,
+      sideEffects: false,
+    }));
+  },
+};
+
+rmSync('dist', { recursive: true, force: true });
+const { metafile } = await build({
+  entryPoints: {
+    'email-mcp': 'src/cli/main.ts',
+    'keyring-helper': 'src/accounts/keyring-helper.ts',
+    'document-worker': 'src/content/documents/worker.ts',
+  },
+  outdir: 'dist',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  mainFields: ['module', 'main'],
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 2000,
+  legalComments: 'none',
+  external: ['@napi-rs/keyring'],
+  banner: {
+    js: "import{createRequire as __requireFrom}from'node:module';const require=__requireFrom(import.meta.url);",
+  },
+  plugins: [allTools, dropUnusedModules],
+  metafile: true,
+  logLevel: 'warning',
+});
+chmodSync('dist/email-mcp.js', 0o755);
+writeFileSync('dist/THIRD-PARTY-NOTICES.txt', thirdPartyNotices(metafile));

@@ -1,0 +1,92 @@
+import libmime from 'libmime';
+import { megabytes, oneLine } from '../text.ts';
+import { describeCalendar } from './calendar.ts';
+import { decodeText, withoutSplitCharacter } from './charset.ts';
+import { Headers } from './headers.ts';
+import { type HtmlText, htmlToText } from './html/render.ts';
+import type { LinkMode } from './html/text-builder.ts';
+import { type Block, sectionOf } from './layout.ts';
+import { charsetHintOf, type Part, type Sections } from './part.ts';
+import { decodeTransfer } from './transfer-encoding.ts';
+import { visibleText } from './visible.ts';
+
+export type Body = HtmlText;
+
+const ENCRYPTED = '[This message is encrypted. Only a mail app that has the key can read it.]';
+export const FORWARD_MARK = '--- Attached message ---';
+
+/** The text that a mail app would draw for these blocks. A section may hold only the start of its part. */
+export function renderBody(blocks: Block[], sections: Sections, links: LinkMode): Body {
+  const body: Body = { text: '', hidden: 0, linksShortened: false };
+  for (const block of blocks) {
+    const { text, hidden, linksShortened } = renderBlock(block, sections, links, body.text === '');
+    if (text) body.text += body.text ? `\n\n${text}` : text;
+    body.hidden += hidden;
+    body.linksShortened ||= linksShortened;
+  }
+  return body;
+}
+
+/** The words of a body as one line, without the marks that only give it shape. */
+export function renderPreview(blocks: Block[], sections: Sections): string {
+  const { text } = renderBody(blocks, sections, 'none');
+  return oneLine(text.slice(0, 20_000).replace(/^[> ]+|([-=_*~#])\1{3,}/gm, ' '));
+}
+
+export function renderHeaders(headers: Headers): string {
+  const lines = ['From', 'To', 'Cc', 'Date', 'Subject'].map((name) => [name, headers.text(name.toLowerCase())]);
+  return lines.flatMap(([name, value]) => (value ? `${name}: ${value}` : [])).join('\n');
+}
+
+export function decodeHtml(bytes: Buffer, label: string | undefined): string {
+  const inMeta = /<meta[^<>]{0,200}charset=["']?([\w-]+)/i.exec(bytes.toString('latin1', 0, 4_000))?.[1];
+  const isVague = !label || /ascii|utf-?8/i.test(label);
+  return decodeText(bytes, isVague && inMeta && !/utf-?(7|16)/i.test(inMeta) ? inMeta : label);
+}
+
+function renderBlock(block: Block, sections: Sections, links: LinkMode, isFirst: boolean): Body {
+  const { part } = block;
+  const bytes = sections.get(sectionOf(block) ?? 'none') ?? Buffer.alloc(0);
+  switch (block.kind) {
+    case 'encrypted':
+      return plain(ENCRYPTED);
+    case 'too-large':
+      return plain(`[${megabytes(part.size)} of text is too much to show here. It is listed as an attachment.]`);
+    case 'forward':
+      return plain(`${FORWARD_MARK}\n${renderHeaders(new Headers(bytes, charsetHintOf(part)))}`);
+    case 'calendar': {
+      const ics = decodeText(decodeTransfer(bytes, part.encoding), part.parameters.get('charset'));
+      // The description repeats the body, where there is one.
+      return plain(describeCalendar(ics, isFirst) ?? '');
+    }
+    case 'text': {
+      const shown = renderText(part, bytes, links);
+      const standby = block.standby && sections.get(block.standby.section);
+      const isBlank = !shown.text && !shown.hidden && bytes.length >= part.size;
+      return isBlank && block.standby && standby ? renderText(block.standby, standby, links) : shown;
+    }
+  }
+}
+
+function renderText(part: Part, sent: Buffer, links: LinkMode): Body {
+  const decoded = decodeTransfer(sent, part.encoding);
+  const bytes = sent.length < part.size ? withoutSplitCharacter(decoded) : decoded;
+  const charset = part.parameters.get('charset');
+  if (part.type === 'text/html') return htmlToText(decodeHtml(bytes, charset), links);
+  const text = decodeText(bytes, charset).replace(
+    /^-----BEGIN PGP MESSAGE-----$[\s\S]*?(^-----END PGP MESSAGE-----|(?![\s\S]))/gm,
+    ENCRYPTED,
+  );
+  if (/enriched|richtext/.test(part.type)) {
+    return plain(text.replace(/<param>[^<]*<\/param>|<\/?[\w-]{1,60}>|<(<)/gi, '$1'));
+  }
+  const is = (name: string, value: string): boolean => part.parameters.get(name)?.toLowerCase() === value;
+  return plain(is('format', 'flowed') ? libmime.decodeFlowed(text, is('delsp', 'yes')) : text);
+}
+
+function plain(input: string): Body {
+  const { text, hidden } = visibleText(input);
+  const lines = text.split('\n').map((line) => line.trimEnd());
+  const tidy = lines.join('\n').replace(/\n{3,}/g, '\n\n');
+  return { text: tidy.replace(/^\n+/, '').trimEnd(), hidden, linksShortened: false };
+}

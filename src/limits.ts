@@ -1,0 +1,108 @@
+// Every limit, with its reason. docs/configuration.md states the ones that users can meet.
+
+// Results
+
+/** Under the cut of every known client, even for text that costs a token a byte. */
+export const RESULT_BYTES = 24_000;
+/** Claude Desktop drops larger results. Counted as base64. */
+export const IMAGE_BASE64_BYTES = 1_000_000;
+/** A subject or sender beyond this is padding, and would crowd other rows out of a page. */
+export const SUMMARY_FIELD_CHARS = 1_000;
+/** Longer than any real search or name, and short enough for every server's command line. */
+export const ARGUMENT_CHARS = 1_000;
+
+// Sessions
+
+/** Providers allow few connections, and the person's own mail apps need some. */
+export const SESSIONS_PER_ACCOUNT = 3;
+/** No new call starts on a session this old, so that it is gone before the hard limit. */
+export const SESSION_RETIRE_MS = 8 * 60_000;
+export const SESSION_MAX_AGE_MS = 10 * 60_000;
+/** A reused session that stays silent this long was probably dropped by a router or a sleep. */
+export const REUSED_SESSION_SILENCE_MS = 5_000;
+/** LOGOUT is a courtesy; nothing waits long for it. */
+export const LOGOUT_MS = 1_000;
+/** Providers lock an account after repeated wrong passwords. The wait doubles with each refusal. */
+export const REFUSED_LOGIN_PAUSE_MS = 5 * 60_000;
+/** Downloads come in pieces of this size, so that no honest literal is larger than the next limit. */
+export const DOWNLOAD_CHUNK_BYTES = 4_000_000;
+export const LITERAL_BYTES = 8_000_000;
+/** Holds a SEARCH answer with four million hits. */
+export const RESPONSE_LINE_BYTES = 32_000_000;
+/** Stops a server that never ends its answer. */
+export const COMMAND_BYTES = 64_000_000;
+/** Keeps a command line under the 8 kB that RFC 7162 asks servers to accept. */
+export const UIDS_PER_COMMAND = 500;
+
+// Reading
+
+/** Fetched along with the structure, so that most mail is read in one round trip. */
+export const MESSAGE_START_BYTES = 96_000;
+/** Text past this is offered as an attachment instead. */
+export const BODY_BYTES = 5_000_000;
+/** Above what providers let people send. */
+export const ATTACHMENT_BYTES = 52_428_800;
+/** A message whose structure the server cannot give is downloaded whole, up to this size. */
+export const RAW_MESSAGE_BYTES = 25_000_000;
+/** An invitation is a few kB. A larger calendar file is only an attachment. */
+export const INVITATION_BYTES = 200_000;
+export const MIME_DEPTH = 30;
+export const MIME_PARTS = 2_000;
+/** Browsers flatten at about this depth too. */
+export const HTML_DEPTH = 400;
+/** Rule-to-element comparisons for one message; far above any real newsletter. */
+export const CSS_MATCHES = 2_000_000;
+/** With `links: auto`, mail past both of these shows hosts in place of whole links. */
+export const HEAVY_LINK_COUNT = 15;
+export const HEAVY_LINK_CHARS = 700;
+/** HTML often starts with long styles, so a preview looks further in steps until it finds words. */
+export const PREVIEW_HTML_BYTES = 24_000;
+export const PREVIEW_MAX_BYTES = 256_000;
+/** Bytes worth fetching in vain to save a round trip. */
+export const SPARE_BYTES = 32_000;
+/** What is kept in memory so that later pages need no new download. */
+export const PAGE_CACHE_BYTES = 110_000_000;
+export const PAGE_CACHE_MS = 5 * 60_000;
+
+// Documents
+
+export const EXTRACT_MS = 30_000;
+export const EXTRACT_MEMORY_MB = 1_024;
+export const EXTRACTIONS_AT_ONCE = 2;
+/** XML that an office file may unpack to. More is a zip bomb, or more than the memory limit could parse. */
+export const UNZIPPED_BYTES = 150_000_000;
+export const ZIP_ENTRIES = 20_000;
+/** Over 2,000 pages of results: more than the largest text file that is accepted. */
+export const EXTRACTED_CHARS = 60_000_000;
+
+// Searching
+
+/** The share of the deadline after which a search stops and gives what it has. */
+export const SEARCH_DEADLINE_SHARE = 0.75;
+/** Up to this many hits are all looked at, which makes `total` exact. */
+export const EXACT_TOTAL_HITS = 300;
+/** Candidates that one call checks here, for what the server cannot search. */
+export const SCAN_MESSAGES = 2_000;
+/** The same for a check that needs each body. */
+export const SCAN_BODIES = 200;
+/** Arrival times fetched to put one mailbox's hits in order where the server cannot sort. */
+export const SORT_HERE_HITS = 5_000;
+/** Far above any real conversation, and an end to mailing-list loops. */
+export const THREAD_MESSAGES = 2_000;
+/** Message-IDs in one SEARCH; servers limit how deep ORs may nest. */
+export const IDS_PER_SEARCH = 25;
+/** Headers read for one contact search, in each account. */
+export const CONTACT_SCAN_MESSAGES = 3_000;
+
+// Accounts
+
+/** Long enough to type a password into an unlock prompt. */
+export const KEYRING_MS = 30_000;
+/** Windows caps a stored value at 1,280 characters. */
+export const KEYRING_VALUE_CHARS = 1_200;
+/** Discovery is a convenience, and must not be slower than typing the host. */
+export const DISCOVERY_MS = 4_000;
+/** One request to a sign-in service. */
+export const OAUTH_REQUEST_MS = 15_000;
+/** Far above any real password, so that a wrong file piped in is refused at once. */
+export const PASSWORD_BYTES = 4_096;
