@@ -97,7 +97,10 @@ export const CONTACT_SCAN_MESSAGES = 3_000;
 // Accounts
 
 /** Long enough to type a password into an unlock prompt. */
-export const KEYRING_MS = 30_000;
+export const KEYRING_MS = 20_000;
+/** With accounts already in hand, a slow or locked keyring is not worth a long wait, nor a prompt on every call. */
+export const KEYRING_RECHECK_MS = 2_000;
+export const KEYRING_BACKOFF_MS = 60_000;
 /** Windows caps a stored value at 1,280 characters. */
 export const KEYRING_VALUE_CHARS = 1_200;
 /** Discovery is a convenience, and must not be slower than typing the host. */

@@ -1,0 +1,50 @@
+import { UserError } from '../errors.ts';
+
+export type Step = 'name lookup' | 'connection' | 'certificate' | 'login';
+
+/** No session could be opened. */
+export class ConnectFailure extends UserError {
+  constructor(
+    readonly step: Step,
+    message: string,
+    /** `refused`: the credentials are wrong. `busy`: they may be right, and another try may work. */
+    readonly kind?: 'refused' | 'busy',
+  ) {
+    super(message);
+  }
+}
+
+export interface Certificate {
+  fingerprint: string;
+  subject: string;
+  issuer: string;
+  validTo: string;
+}
+
+/** The server's certificate is not the pinned one. Nothing secret has been sent. */
+export class CertificateChanged extends ConnectFailure {
+  constructor(
+    message: string,
+    readonly certificate: Certificate,
+  ) {
+    super('certificate', message);
+  }
+}
+
+/** An open session ended, or its server stopped making sense. */
+export class ConnectionLost extends UserError {}
+
+/** The server answered a command with NO or BAD. The session is still good. */
+export class Refusal extends UserError {
+  constructor(
+    readonly command: string,
+    readonly code: string,
+    readonly serverText: string,
+  ) {
+    super(`The mail server refused ${command}: "${serverText}". Try again later, or run \`email-mcp doctor\`.`);
+  }
+}
+
+export function garbled(what: string): ConnectionLost {
+  return new ConnectionLost(`The mail server sent ${what}. Try again; if it goes on, run \`email-mcp doctor\`.`);
+}
