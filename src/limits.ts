@@ -59,7 +59,7 @@ export const HEAVY_LINK_CHARS = 700;
 export const PREVIEW_HTML_BYTES = 24_000;
 export const PREVIEW_MAX_BYTES = 256_000;
 /** Bytes worth fetching in vain to save a round trip. */
-export const SPARE_BYTES = 32_000;
+export const SPARE_BYTES = 64_000;
 /** What is kept in memory so that later pages need no new download. */
 export const PAGE_CACHE_BYTES = 110_000_000;
 export const PAGE_CACHE_MS = 5 * 60_000;
@@ -77,22 +77,27 @@ export const EXTRACTED_CHARS = 60_000_000;
 
 // Searching
 
-/** The share of the deadline after which a search stops and gives what it has. */
-export const SEARCH_DEADLINE_SHARE = 0.75;
+/** The shares of the deadline at which finding, and then reading what was found, stop and give what they have. */
+export const FINDING_SHARE = 0.7;
+export const READING_SHARE = 0.92;
+/** How far back a later page looks, in each mailbox, for copies that were already shown. */
+export const COPY_LOOK_BACK = 1_000;
 /** Up to this many hits are all looked at, which makes `total` exact. */
 export const EXACT_TOTAL_HITS = 300;
 /** Candidates that one call checks here, for what the server cannot search. */
 export const SCAN_MESSAGES = 2_000;
 /** The same for a check that needs each body. */
-export const SCAN_BODIES = 200;
+export const SCAN_BODIES = 300;
 /** Arrival times fetched to put one mailbox's hits in order where the server cannot sort. */
 export const SORT_HERE_HITS = 5_000;
 /** Far above any real conversation, and an end to mailing-list loops. */
 export const THREAD_MESSAGES = 2_000;
 /** Message-IDs in one SEARCH; servers limit how deep ORs may nest. */
 export const IDS_PER_SEARCH = 25;
-/** Headers read for one contact search, in each account. */
-export const CONTACT_SCAN_MESSAGES = 3_000;
+/** The newest headers read for a contact search: in the inbox, in sent mail, and among all other mailboxes. */
+export const CONTACT_SCAN_MESSAGES = 1_500;
+/** Role and mailbox names are resolved from a listing this fresh; a miss lists again at once. */
+export const MAILBOX_LIST_MS = 60_000;
 
 // Accounts
 

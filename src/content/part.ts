@@ -1,3 +1,4 @@
+import { sum } from '../collections.ts';
 import { decodeParameters, type RawParameter } from './parameters.ts';
 import { decodeTransfer, isEncoded, normalizeEncoding } from './transfer-encoding.ts';
 
@@ -67,6 +68,11 @@ export function allParts(root: Part): Part[] {
   return [root, ...root.children.flatMap(allParts)];
 }
 
+/** Servers give no size for a multipart, so it is that of its parts. */
+export function sizeOf(part: Part): number {
+  return part.size || sum(part.children.map(sizeOf));
+}
+
 /** The likeliest charset of raw 8-bit text in the headers: that of the body. */
 export function charsetHintOf(root: Part | undefined): string | undefined {
   const charsets = root ? allParts(root).map((part) => part.parameters.get('charset')) : [];
@@ -74,9 +80,11 @@ export function charsetHintOf(root: Part | undefined): string | undefined {
 }
 
 /** True where the server's tree hides content that only parsing the raw message can reach. */
-export function hidesContent(root: Part): boolean {
+export function hidesContent(root: Part, messageSize: number): boolean {
+  const isAccountedFor = sizeOf(root) > messageSize * 0.9;
   return allParts(root).some((part) => {
-    if (isMultipart(part)) return part.children.every((child) => child.size === 0 && !child.children.length);
+    // Where a server finds no boundary, it gives no part or makes up an empty one.
+    if (isMultipart(part)) return !isAccountedFor && part.children.length <= 1 && sizeOf(part) === 0;
     if (isMessage(part)) return isEncoded(part.encoding);
     return isSmimeWrapper(part) && !/enveloped/i.test(part.parameters.get('smime-type') ?? '');
   });

@@ -6,11 +6,12 @@ export type Step = 'name lookup' | 'connection' | 'certificate' | 'login';
 export class ConnectFailure extends UserError {
   constructor(
     readonly step: Step,
-    message: string,
+    readonly problem: string,
+    readonly fix: string,
     /** `refused`: the credentials are wrong. `busy`: they may be right, and another try may work. */
     readonly kind?: 'refused' | 'busy',
   ) {
-    super(message);
+    super(`${problem}. ${fix}`);
   }
 }
 
@@ -24,10 +25,11 @@ export interface Certificate {
 /** The server's certificate is not the pinned one. Nothing secret has been sent. */
 export class CertificateChanged extends ConnectFailure {
   constructor(
-    message: string,
+    problem: string,
+    fix: string,
     readonly certificate: Certificate,
   ) {
-    super('certificate', message);
+    super('certificate', problem, fix);
   }
 }
 

@@ -30,9 +30,9 @@ export interface SectionRequest {
 
 export interface FetchRequest {
   arrival?: boolean;
-  /** Flags, size and structure; on Gmail, labels and the thread too. */
+  /** Flags and structure. */
   details?: boolean;
-  /** Come back as the section `HEADER`. */
+  /** Come back as the section `HEADER`, with the size and, on Gmail, the labels and thread. */
   headerFields?: string[];
   sections?: SectionRequest[];
 }
@@ -113,8 +113,8 @@ async function fetchRows(
 function itemsFor(session: Session, { arrival, details, headerFields, sections = [] }: FetchRequest): Argument[] {
   const names = ['UID'];
   if (arrival || details) names.push('INTERNALDATE');
-  if (details)
-    names.push('FLAGS', 'RFC822.SIZE', 'BODYSTRUCTURE', ...(session.isGmail ? ['X-GM-LABELS', 'X-GM-THRID'] : []));
+  if (details) names.push('FLAGS', 'BODYSTRUCTURE');
+  if (headerFields) names.push('RFC822.SIZE', ...(session.isGmail ? ['X-GM-LABELS', 'X-GM-THRID'] : []));
   const peek = (section: Value[], partial?: number[]): Argument => ({
     type: 'ATOM',
     value: 'BODY.PEEK',

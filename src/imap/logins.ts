@@ -24,7 +24,12 @@ export class Logins {
     if (this.refusal && Date.now() < this.refusal.until) {
       const minutes = Math.ceil((this.refusal.until - Date.now()) / 60_000);
       const pause = `So that the account is not locked, it is not tried again for ${minutes} min, unless the password changes or ${setupCommand(this.account.name)} is run.`;
-      throw new ConnectFailure('login', `${this.refusal.failure.message} ${pause}`, 'refused');
+      throw new ConnectFailure(
+        'login',
+        this.refusal.failure.problem,
+        `${this.refusal.failure.fix} ${pause}`,
+        'refused',
+      );
     }
     try {
       const session = await this.logIn(signal);

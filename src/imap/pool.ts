@@ -159,7 +159,7 @@ export class SessionPool {
     const opening = deadline(
       timeoutMs,
       () =>
-        new ConnectFailure('connection', `The connection timed out: ${silence}. Check the network, then try again.`),
+        new ConnectFailure('connection', `The connection timed out: ${silence}`, 'Check the network, then try again.'),
     );
     const waitingAtStart = new Set(this.waiters);
     this.openings.add(opening);

@@ -1,0 +1,125 @@
+import { groupBy } from '../../collections.ts';
+import { formatDate } from '../../content/dates.ts';
+import { EXACT_TOTAL_HITS, FINDING_SHARE, READING_SHARE } from '../../limits.ts';
+import { quoted } from '../../text.ts';
+import type { AccountView } from '../account-view.ts';
+import { everywhere } from '../everywhere.ts';
+import type { Head } from '../folder.ts';
+import type { Call } from '../mailroom.ts';
+import { roomBeside, rowsWithin } from '../paging.ts';
+import { loadPreviews } from '../previews.ts';
+import { type Summary, summarize } from '../summary.ts';
+import { Survey } from '../survey.ts';
+import { formatCursor, parseCursor } from '../tokens.ts';
+import { buildFilter, type SearchArguments } from './filter.ts';
+import { type Found, Merger } from './merge.ts';
+import { searchMailbox, type Target } from './source.ts';
+
+interface SearchRequest extends SearchArguments {
+  limit: number;
+  cursor?: string;
+  preview_chars: number;
+}
+
+interface SearchResult {
+  total?: number;
+  messages: (Summary & { account?: string; mailbox: string })[];
+  next_cursor?: string;
+  incomplete?: string[];
+  note?: string;
+}
+
+export async function searchMessages(call: Call, request: SearchRequest): Promise<SearchResult> {
+  const { limit, cursor, preview_chars, ...filters } = request;
+  // Mistakes that need no server are reported before one is asked.
+  buildFilter(filters, true);
+  const scope = [
+    'search',
+    Object.entries(filters)
+      .filter(([, value]) => value !== undefined)
+      .sort(),
+  ];
+  const [seconds, key = 0, uid = 0, check] = cursor === undefined ? [] : parseCursor(scope, cursor);
+  const after = seconds === undefined ? undefined : { arrival: seconds * 1000, key, uid, check: String(check) };
+
+  const [survey, finding, reading] = [new Survey(call), call.until(FINDING_SHARE), call.until(READING_SHARE)];
+  const shared = { survey, signal: finding, after, want: EXACT_TOTAL_HITS, headsLeft: EXACT_TOTAL_HITS };
+  const searched = await survey.visitAccounts('searched', async (view) => {
+    const targets = await targetsIn(view, filters, survey, finding);
+    const plan =
+      targets.length === 1 && call.entries.length === 1 ? { ...shared, want: limit + 1, headsLeft: limit } : shared;
+    return survey.visit(targets, 'searched', (target) => searchMailbox(target, plan));
+  });
+  const sources = searched.flat();
+  survey.assertAny(sources);
+
+  const { found, total, stoppedAt, checked } = await new Merger(sources, survey, reading).merge(limit);
+  if (sources.length === 1 && !stoppedAt) survey.assertAny(found);
+  const isTotalTrue = survey.isComplete;
+  if (stoppedAt && found.length < limit && sources.some(({ mayReject }) => mayReject)) {
+    survey.note(
+      '',
+      `The scan stopped after ${checked} messages, at ${formatDate(new Date(stoppedAt.arrival))}. Older mail was not checked: pass next_cursor to go on, or narrow the search.`,
+    );
+  }
+  const page = found.slice(0, limit);
+  const previews = await previewsOf(page, preview_chars, survey, reading);
+  const literal = sources.flatMap(({ filter }) => filter.literal)[0];
+  const fields = {
+    incomplete: survey.incomplete(),
+    note:
+      literal &&
+      `${quoted(literal)} is not an operator on this server, and was searched for as text. All words must match; search once for each alternative.`,
+  };
+  const rows = page.map(({ head, source: { view, mailbox } }) => ({
+    account: call.hasSeveralAccounts ? view.account.name : undefined,
+    mailbox: mailbox.name,
+    ...summarize(head, view, previews.get(head)),
+  }));
+  const messages = rowsWithin(rows, roomBeside({ total, messages: [], ...fields }));
+  const last = messages.length < found.length ? found[messages.length - 1] : stoppedAt;
+  const next_cursor =
+    last && formatCursor(scope, [last.arrival / 1000, last.source.key, last.uid, Number(last.source.check)]);
+  return { total: isTotalTrue ? total : undefined, messages, next_cursor, ...fields };
+}
+
+async function targetsIn(
+  view: AccountView,
+  request: SearchArguments,
+  survey: Survey,
+  signal: AbortSignal,
+): Promise<Target[]> {
+  const startedAt = Date.now();
+  const listing = await view.recentList(signal);
+  const filter = buildFilter(request, listing.isGmail);
+  if (filter.mailbox !== undefined && filter.mailbox.toLowerCase() !== 'all') {
+    return [{ view, mailbox: await view.resolve(filter.mailbox, signal), filter }];
+  }
+  const places = await everywhere(
+    view,
+    survey,
+    signal,
+    filter.anywhere ?? false,
+    listing.at >= startedAt ? listing : undefined,
+  );
+  return places.map((place) => ({ ...place, filter }));
+}
+
+async function previewsOf(
+  page: Found[],
+  chars: number,
+  survey: Survey,
+  signal: AbortSignal,
+): Promise<Map<Head, string>> {
+  const places = [...groupBy(chars ? page : [], ({ source }) => source)].map(([source, hits]) => ({ ...source, hits }));
+  const loaded = await survey.visit(places, 'previewed', ({ view, mailbox, check, hits }) =>
+    view.reopen(mailbox, check, signal, (folder) =>
+      loadPreviews(
+        folder,
+        hits.map(({ head }) => head),
+        chars,
+      ),
+    ),
+  );
+  return new Map(loaded.flatMap((previews) => [...previews]));
+}

@@ -1,0 +1,81 @@
+import { EXACT_TOTAL_HITS, SCAN_MESSAGES, SORT_HERE_HITS } from '../../limits.ts';
+import type { Head } from '../folder.ts';
+import { rankOf } from '../mailbox-names.ts';
+import type { Place, Survey } from '../survey.ts';
+import { hashOf, staleCursor } from '../tokens.ts';
+import type { Filter } from './filter.ts';
+import { narrow } from './narrow.ts';
+import { ArrivalOrder, type Hit, type Window } from './order.ts';
+import { Verifier } from './verify.ts';
+
+export interface Target extends Place {
+  filter: Filter;
+}
+
+/** One mailbox's part in a search. */
+export interface Source extends Target, Window {
+  /** Orders the mailboxes, for hits that arrived in the same second. */
+  key: number;
+  check: string;
+  verifier: Verifier;
+  /** Its count is only that of candidates. */
+  mayReject: boolean;
+  heads: Map<number, Head>;
+}
+
+/** The last hit of a page. */
+export interface Position extends Hit {
+  key: number;
+  check: string;
+}
+
+export interface Plan {
+  survey: Survey;
+  signal: AbortSignal;
+  after: Position | undefined;
+  /** Hits to put in order in each mailbox, where the server's word is final. */
+  want: number;
+  /** Heads that may still be fetched while their mailbox is open, which saves opening it again. */
+  headsLeft: number;
+}
+
+export async function searchMailbox(target: Target, plan: Plan): Promise<Source> {
+  const { view, mailbox, filter } = target;
+  const key = rankOf(mailbox) * 2 ** 32 + hashOf(view.account.name, mailbox.path);
+  const { after, survey } = plan;
+  const uidBound = after && (key === after.key ? after.uid : key > after.key ? Number.MAX_SAFE_INTEGER : 0);
+  const { source, unsearched } = await view.open(mailbox, { signal: plan.signal }, async (folder) => {
+    if (after?.key === key && after.check !== folder.check) throw staleCursor();
+    const matches = await narrow(folder.session, filter);
+    const verifier = new Verifier(filter, matches.unsearched?.terms);
+    const mayReject = verifier.mayReject || folder.filtersMessages;
+    const isFew = matches.uids.length <= plan.headsLeft;
+    if (isFew) plan.headsLeft -= matches.uids.length;
+    const heads = isFew ? await folder.heads(matches.uids) : [];
+    const order = new ArrivalOrder(folder, new Map(heads.map(({ uid, arrival }) => [uid, arrival])));
+    const window = await order.window(matches, {
+      since: filter.since,
+      before: filter.before,
+      after: after && { arrival: after.arrival, uid: uidBound ?? 0 },
+      want: verifier.mayReject ? SCAN_MESSAGES : mayReject ? EXACT_TOTAL_HITS : plan.want,
+    });
+    const byUid = new Map(heads.map((head) => [head.uid, head]));
+    return {
+      source: { ...target, ...window, key, check: folder.check, verifier, mayReject, heads: byUid },
+      unsearched: matches.unsearched,
+    };
+  });
+  if (unsearched?.terms.some(({ field }) => field === 'any')) {
+    survey.note(
+      target,
+      `The server ${unsearched.reason}, so in $ the query was matched here against senders, recipients and subjects. Message bodies were not searched for it; the body argument does that.`,
+    );
+  }
+  if (source.isApproximate) {
+    survey.note(
+      target,
+      `The server cannot sort, and over ${SORT_HERE_HITS} matches in $ arrived close together. They are in the order they were added, so a newer one may be missed; narrow the search.`,
+    );
+  }
+  return source;
+}

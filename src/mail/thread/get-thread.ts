@@ -1,0 +1,141 @@
+import { groupBy } from '../../collections.ts';
+import type { Body } from '../../content/body.ts';
+import { withoutQuotedHistory } from '../../content/quotes.ts';
+import { FINDING_SHARE, READING_SHARE } from '../../limits.ts';
+import type { AccountView } from '../account-view.ts';
+import { everywhere } from '../everywhere.ts';
+import { LINKS_NOTE } from '../get-message.ts';
+import { LINKS } from '../links.ts';
+import { type MessageAddress, withMessage } from '../locate.ts';
+import type { Call } from '../mailroom.ts';
+import { type Message, readBodies } from '../message.ts';
+import { PageCache } from '../page-cache.ts';
+import { jsonBytes, roomBeside, rowsWithin, textWithin } from '../paging.ts';
+import { type Summary, summarize } from '../summary.ts';
+import { Survey } from '../survey.ts';
+import { formatCursor, parseCursor } from '../tokens.ts';
+import { Conversation, compareOrder, type Member } from './gather.ts';
+
+interface ThreadRow extends Summary {
+  mailbox: string;
+  body?: string;
+  quotes_removed?: true;
+  hidden_chars?: number;
+  /** The body goes on in get_message, from this offset. */
+  next_offset?: number;
+  note?: string;
+}
+
+interface ThreadPage {
+  total?: number;
+  messages: ThreadRow[];
+  next_cursor?: string;
+  incomplete?: string[];
+}
+
+const BODIES_AT_ONCE = 25;
+/** More than one page holds. Nearer the end the conversation is looked for again, so a new reply is not missed. */
+const STILL_FAR_FROM_END = 150;
+
+const conversations = new PageCache<Member[]>();
+
+export async function getThread(call: Call, request: MessageAddress & { cursor?: string }): Promise<ThreadPage> {
+  const [view, survey] = [call.view(), new Survey(call)];
+  const seed = await withMessage(call, request, LINKS, async ({ check }, head) => ({ head, check }));
+  const scope = ['thread', seed.head.id];
+  const after = request.cursor === undefined ? undefined : parseCursor(scope, request.cursor);
+  const remaining = (all: Member[]): Member[] => all.filter(({ order }) => !after || compareOrder(order, after) > 0);
+
+  const key = view.account.name + seed.head.id;
+  let members = (after && conversations.get(key)) ?? [];
+  if (remaining(members).length < STILL_FAR_FROM_END || members[0]?.view !== view) {
+    const signal = call.until(FINDING_SHARE);
+    const home = { view, mailbox: seed.head.mailbox, check: seed.check };
+    members = await new Conversation(survey, signal).gather(
+      seed.head,
+      home,
+      await everywhere(view, survey, signal, true),
+    );
+    if (survey.isComplete && members.length > STILL_FAR_FROM_END) conversations.set(key, members, members.length * 200);
+  }
+  const total = survey.isComplete ? members.length : undefined;
+
+  const queue = remaining(members);
+  const { read, reached } = await readPage(queue, view, survey, call.until(READING_SHARE));
+  if (queue.length) survey.assertAny(read);
+  const fields = { total, messages: [], incomplete: survey.incomplete() };
+  const room = roomBeside(fields);
+  const messages = rowsWithin(
+    read.map((entry) => rowOf(entry, view, room)),
+    room,
+  );
+  const last =
+    messages.length < read.length
+      ? read[messages.length - 1]?.member
+      : reached < queue.length
+        ? queue[reached - 1]
+        : undefined;
+  return { total, messages, next_cursor: last && formatCursor(scope, last.order), incomplete: fields.incomplete };
+}
+
+interface ReadMember {
+  member: Member;
+  message: Message;
+  body: Body;
+  ownText: string;
+}
+
+/** Reads members in order until they fill a page. */
+async function readPage(
+  queue: Member[],
+  view: AccountView,
+  survey: Survey,
+  signal: AbortSignal,
+): Promise<{ read: ReadMember[]; reached: number }> {
+  const read: ReadMember[] = [];
+  let reached = 0;
+  for (let room = roomBeside({}); room > 0 && reached < queue.length && !(signal.aborted && reached); ) {
+    const batch = queue.slice(reached, reached + BODIES_AT_ONCE);
+    const places = [...groupBy(batch, ({ check }) => check).values()].flatMap((group) =>
+      group[0] ? { ...group[0], group } : [],
+    );
+    const loaded = await survey.visit(places, 'read', ({ mailbox, check, group }) =>
+      view.reopen(mailbox, check, signal, async (folder) => {
+        const bodies = await readBodies(folder, await folder.heads(group.map(({ uid }) => uid)), 'auto');
+        return group.flatMap((member) =>
+          bodies.filter(({ message }) => message.head.uid === member.uid).map((one) => ({ member, ...one })),
+        );
+      }),
+    );
+    for (const entry of loaded.flat().sort((a, b) => compareOrder(a.member.order, b.member.order))) {
+      const ownText = withoutQuotedHistory(entry.body.text, entry.message.head.headers.text('subject'));
+      read.push({ ...entry, ownText });
+      room -= 150 + ownText.length;
+    }
+    reached += batch.length;
+  }
+  return { read, reached };
+}
+
+function rowOf({ message, body, ownText }: ReadMember, view: AccountView, room: number): ThreadRow {
+  const notes = [...message.incomplete, ...(body.linksShortened && ownText.includes('](') ? [LINKS_NOTE] : [])];
+  const row = {
+    mailbox: message.head.mailbox.name,
+    ...summarize(message.head, view),
+    hidden_chars: body.hidden || undefined,
+  };
+  const whole = {
+    ...row,
+    body: ownText || undefined,
+    quotes_removed: ownText.length < body.text.trim().length || undefined,
+    note: notes.join(' ') || undefined,
+  };
+  if (jsonBytes(whole) < room) return whole;
+  const note = [...notes, 'This body is cut. get_message goes on from next_offset.'].join(' ');
+  const start = textWithin(
+    body.text,
+    0,
+    room - jsonBytes({ ...row, note, body: '', next_offset: body.text.length }) - 1,
+  );
+  return { ...row, body: start, next_offset: start.length, note };
+}
