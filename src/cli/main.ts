@@ -1,0 +1,68 @@
+#!/usr/bin/env node
+import { messageOf, UsageError, UserError } from '../errors.ts';
+import { printable, quoted } from '../text.ts';
+import { VERSION } from '../version.ts';
+import type { Command } from './command.ts';
+
+const COMMANDS = new Map<string, () => Promise<{ command: Command }>>([
+  ['setup', () => import('./setup/setup.ts')],
+  ['mcp', () => import('./mcp.ts')],
+  ['doctor', () => import('./doctor/doctor.ts')],
+  ['accounts', () => import('./accounts.ts')],
+  ['remove', () => import('./remove.ts')],
+  ['install', () => import('./install/install.ts')],
+]);
+
+const HELP = `email-mcp lets an AI assistant read your mail over IMAP, and nothing else.
+
+Usage: email-mcp COMMAND [--help]
+
+  setup            Store an account in the OS keyring
+  install CLIENT   Add the server to an MCP client's config
+  mcp              Run the MCP server on stdio (clients do this)
+  doctor           Check each step from the keyring to reading a message
+  accounts         List the stored accounts
+  remove NAME      Forget an account
+
+  --help, --version`;
+
+const EXIT = { done: 0, failed: 1, usage: 2, interrupted: 130 };
+
+function show(text: string): number {
+  console.log(text);
+  return EXIT.done;
+}
+
+async function main([name, ...argv]: string[]): Promise<number> {
+  if (name === undefined) {
+    console.error(HELP);
+    return EXIT.usage;
+  }
+  if (name === 'help' && argv[0]) return main([argv[0], '--help']);
+  if (/^(--help|-h|help)$/.test(name)) return show(HELP);
+  if (/^(--version|-v)$/.test(name)) return show(VERSION);
+  const load = COMMANDS.get(name);
+  if (!load)
+    throw new UsageError(`${quoted(name)} is not a command. The commands are: ${[...COMMANDS.keys()].join(', ')}.`);
+  if (argv.includes('--version')) return show(VERSION);
+  const { command } = await load();
+  return argv.includes('--help') || argv.includes('-h') ? show(command.help) : command.run(argv);
+}
+
+function report(error: unknown): number {
+  if (error instanceof Error && error.name === 'ExitPromptError') return EXIT.interrupted;
+  console.error(
+    error instanceof UserError
+      ? error.message
+      : `email-mcp failed unexpectedly (${printable(messageOf(error))}). Please report this as a bug.`,
+  );
+  return error instanceof UsageError ? EXIT.usage : EXIT.failed;
+}
+
+process.on('SIGINT', () => process.exit(EXIT.interrupted));
+// A reader that has gone, as after `| head`, is no failure.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+
+const status = await main(process.argv.slice(2)).catch(report);
+// Exits at once, whatever timer or socket is left, but not before piped output is written.
+process.stderr.write('', () => process.stdout.write('', () => process.exit(status)));

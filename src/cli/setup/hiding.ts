@@ -1,0 +1,17 @@
+import type { Account } from '../../accounts/account.ts';
+import type { Mailbox } from '../../imap/mailboxes.ts';
+import { chooseMailbox } from '../../mail/mailbox-names.ts';
+
+/**
+ * The mailboxes to hide: those named, or else those that the stored account hid, so that a new password uncovers
+ * nothing. A misspelt name would hide nothing, and is an error.
+ */
+export function mailboxesToHide(
+  named: string[] | undefined,
+  mailboxes: Mailbox[],
+  stored: Account | undefined,
+): string[] {
+  if (!named) return stored?.hiddenMailboxes ?? [];
+  const hideable = mailboxes.map((mailbox) => ({ ...mailbox, selectable: true }));
+  return [...new Set(named.map((name) => chooseMailbox(hideable, name).name))];
+}

@@ -1,0 +1,17 @@
+// Arguments that several tools share.
+import * as z from 'zod';
+import { ARGUMENT_CHARS } from '../limits.ts';
+
+export const text = z.string().max(ARGUMENT_CHARS);
+
+export const message = {
+  id: text.describe('From a list or search; or a UID or Message-ID'),
+  mailbox: text.optional().describe('The mailbox that came with the id. Default INBOX'),
+};
+
+export const attachment = { ...message, index: z.int().min(1).describe('From get_message') };
+export const limit = z.int().min(1).max(100).default(20);
+export const cursor = text.optional().describe('next_cursor of the last page, with the same other arguments');
+export const offset = z.int().min(0).default(0).describe('next_offset of the last page');
+export const previewChars = z.int().min(0).max(2_000).default(100);
+export const unread = z.boolean().optional().describe('true: only unread. false: only read. Omit for both');

@@ -1,0 +1,78 @@
+import * as z from 'zod';
+import { UserError } from '../errors.ts';
+import { ARGUMENT_CHARS } from '../limits.ts';
+import { printable, quoted } from '../text.ts';
+import { text } from './fields.ts';
+import type { Tool } from './tool.ts';
+
+interface Property {
+  type?: string;
+  enum?: string[];
+  minimum?: number;
+  maximum?: number;
+  maxLength?: number;
+}
+
+export interface InputSchema {
+  [key: string]: unknown;
+  type: 'object';
+  properties: Record<string, Property>;
+  required?: string[];
+}
+
+/** A tool's arguments: how they are shown to a model, and how what a model sends is read. */
+export class ToolInput {
+  readonly jsonSchema: InputSchema;
+  private readonly schema;
+
+  constructor(private readonly tool: Tool) {
+    this.schema = z.object({ ...tool.input, account: text.optional() });
+    const { properties, required } = z.toJSONSchema(this.schema, { io: 'input' }) as InputSchema;
+    // Bounds that no honest call meets would only cost tokens.
+    for (const property of Object.values(properties)) {
+      delete property.maxLength;
+      if (property.maximum === Number.MAX_SAFE_INTEGER) delete property.maximum;
+    }
+    this.jsonSchema = { type: 'object', properties, required, additionalProperties: false };
+  }
+
+  parse(sent: Record<string, unknown>): Record<string, unknown> & { account?: string } {
+    const { properties } = this.jsonSchema;
+    const unknown = Object.keys(sent).filter((name) => !Object.hasOwn(properties, name));
+    if (unknown.length) {
+      const names = unknown.slice(0, 5).map(quoted).join(', ');
+      throw new UserError(
+        `${this.tool.name} has no argument ${names}. Its arguments are: ${Object.keys(properties).join(', ')}.`,
+      );
+    }
+    const meant = Object.entries(sent).map(([name, value]) => [name, asMeant(value, properties[name] ?? {})]);
+    const parsed = this.schema.safeParse(Object.fromEntries(meant));
+    if (parsed.success) return parsed.data;
+    const names = new Set(parsed.error.issues.map(({ path }) => String(path[0])));
+    throw new UserError([...names].map((name) => complaint(name, sent[name], properties[name] ?? {})).join(' '));
+  }
+}
+
+/** Models send numbers and booleans as strings, ids as numbers, and null or "" for what they mean to leave out. */
+function asMeant(value: unknown, { type, enum: choices }: Property): unknown {
+  if (type === 'string' && typeof value === 'number') return String(value);
+  if (typeof value !== 'string') return value ?? undefined;
+  const word = value.trim().toLowerCase();
+  if (!word) return undefined;
+  if (type === 'integer' && /^[+-]?\d+(\.0*)?$/.test(word)) return Number(word);
+  if (type === 'boolean' && /^(true|false)$/.test(word)) return word === 'true';
+  return choices ? word : value;
+}
+
+function complaint(name: string, value: unknown, property: Property): string {
+  const { type, enum: choices, minimum, maximum } = property;
+  const bounds = maximum === undefined ? `of at least ${minimum}` : `from ${minimum} to ${maximum}`;
+  const kinds: Record<string, string> = {
+    integer: `a whole number ${bounds}`,
+    boolean: 'true or false',
+    string: `text of at most ${ARGUMENT_CHARS} characters`,
+  };
+  const expected = choices?.join(' or ') ?? kinds[type ?? ''];
+  if (asMeant(value, property) === undefined) return `${name} is required.`;
+  return `${name} must be ${expected}, but is ${printable(JSON.stringify(value), 40)}.`;
+}

@@ -1,0 +1,14 @@
+import { attachment } from '../fields.ts';
+import { defineTool } from '../tool.ts';
+
+export const tool = defineTool({
+  name: 'save_attachment',
+  description: "Save an attachment in the user's download folder and give its path. Never overwrites.",
+  input: attachment,
+  writesFiles: true,
+  isOffered: ({ downloadDir }) => downloadDir !== undefined,
+  async run(call, input) {
+    const { saveAttachment } = await import('../../mail/save-attachment.ts');
+    return { result: await saveAttachment(call, input) };
+  },
+});
