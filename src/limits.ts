@@ -53,8 +53,8 @@ export const HTML_DEPTH = 400;
 /** Rule-to-element comparisons for one message; far above any real newsletter. */
 export const CSS_MATCHES = 2_000_000;
 /** With `links: auto`, mail past both of these shows hosts in place of whole links. */
-export const HEAVY_LINK_COUNT = 15;
-export const HEAVY_LINK_CHARS = 700;
+export const HEAVY_LINK_COUNT = 20;
+export const HEAVY_LINK_CHARS = 1_000;
 /** HTML often starts with long styles, so a preview looks further in steps until it finds words. */
 export const PREVIEW_HTML_BYTES = 24_000;
 export const PREVIEW_MAX_BYTES = 256_000;

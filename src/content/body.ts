@@ -13,6 +13,7 @@ import { visibleText } from './visible.ts';
 export type Body = HtmlText;
 
 const ENCRYPTED = '[This message is encrypted. Only a mail app that has the key can read it.]';
+const PLAIN_VERSION = '[The message shows only pictures. Its plain-text version, which mail apps do not show, says:]';
 export const FORWARD_MARK = '--- Attached message ---';
 
 /** The text that a mail app would draw for these blocks. A section may hold only the start of its part. */
@@ -62,8 +63,10 @@ function renderBlock(block: Block, sections: Sections, links: LinkMode, isFirst:
     case 'text': {
       const shown = renderText(part, bytes, links);
       const standby = block.standby && sections.get(block.standby.section);
-      const isBlank = !shown.text && !shown.hidden && bytes.length >= part.size;
-      return isBlank && block.standby && standby ? renderText(block.standby, standby, links) : shown;
+      if (!shown.isWordless || bytes.length < part.size || !block.standby || !standby) return shown;
+      const { text, hidden } = renderText(block.standby, standby, links);
+      const both = shown.text && text ? `${shown.text}\n\n${PLAIN_VERSION}\n${text}` : shown.text || text;
+      return { ...shown, text: both, hidden: hidden + shown.hidden };
     }
   }
 }

@@ -47,7 +47,7 @@ const USUAL_HEADERS = ['from', 'to', 'cc', 'bcc', 'reply-to', 'subject', 'date',
 /** The most that headers and attachments take of the first page. */
 const DETAIL_BYTES = 16_000;
 const HEADER_PIECE_CHARS = 1_000;
-export const LINKS_NOTE = 'Links show only their host. get_message with links: all gives them whole.';
+export const LINKS_NOTE = 'Links show only hosts; get_message with links: all gives the rest.';
 const DETAILS_NOTE = 'More headers or attachments follow on the pages after the body.';
 
 const readings = new PageCache<Reading>();

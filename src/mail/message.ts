@@ -20,6 +20,7 @@ export interface Message extends Layout {
 
 /** Room for a server whose sizes are a little off; a section that comes back shorter than asked is whole. */
 const SIZE_SLACK_BYTES = 64;
+const STANDBY_BYTES = 8_000;
 
 /** The server's tree, unless it is missing or hides content. */
 export function usableStructure({ structure, size, headers }: Head): Part | undefined {
@@ -73,8 +74,8 @@ function adoptStart(root: Part, sections: Sections, start: Buffer): void {
 export function bodyNeeds({ head, blocks, sections, isParsedHere }: Message): Need[] {
   if (isParsedHere) return [];
   return blocks.flatMap((block) => {
-    // The plain text is the body only if the HTML turns out blank, and blank HTML is small.
-    const standby = block.kind === 'text' && block.standby && block.part.size < 2_000 ? [block.standby] : [];
+    // The plain text is shown only if the HTML has no words, so it is fetched only while it is cheap.
+    const standby = block.kind === 'text' && block.standby && block.standby.size < STANDBY_BYTES ? [block.standby] : [];
     const own = { section: sectionOf(block), size: block.kind === 'forward' ? PREVIEW_MAX_BYTES : block.part.size };
     return [own, ...standby].flatMap(({ section, size }) =>
       section === undefined || sections.has(section) ? [] : { head, section, length: size + SIZE_SLACK_BYTES },

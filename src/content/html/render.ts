@@ -9,6 +9,8 @@ import { canBeRead, type Look, lookOf, PAGE, pixels } from './visibility.ts';
 
 export interface HtmlText extends VisibleText {
   linksShortened: boolean;
+  /** It has no text but what stands in for its pictures. */
+  isWordless?: boolean;
 }
 
 const NEVER_DRAWN = /^(style|script|title|xml|iframe|noembed|noframes|select|datalist|o:\w*settings|w:\w+)$/;
@@ -24,12 +26,13 @@ export function htmlToText(html: string, links: LinkMode): HtmlText {
   const renderer = new Renderer(links, !/^\s*(<\?xml[^>]*>\s*)?<!doctype/i.test(html.slice(0, 500)));
   renderer.collectStyles(document);
   renderer.drawChildren(document, PAGE);
-  return { ...renderer.out.finish(links), hidden: renderer.hidden };
+  return { ...renderer.out.finish(links), hidden: renderer.hidden, isWordless: !renderer.hasWords };
 }
 
 class Renderer {
   readonly out = new TextBuilder();
   hidden = 0;
+  hasWords = false;
   private readonly sheet = new Stylesheet();
   private inLink = false;
   private inDataTable = false;
@@ -82,6 +85,7 @@ class Renderer {
     const { text, hidden } = visibleText(data);
     const words = oneLine(text.replaceAll('\u2800', ' '));
     this.hidden += hidden;
+    this.hasWords ||= words !== '';
     if (!canBeRead(look)) {
       this.hidden += [...words].length;
       if (text && !look.gone) this.out.gap(Gap.space);
@@ -128,7 +132,7 @@ class Renderer {
     this.hidden += hidden;
     if (isTiny || saysNothing || look.invisible || this.links === 'none') return;
     this.out.gap(Gap.space);
-    this.out.write(this.inLink ? shorten(alt, ALT_CHARS) : `[image: ${shorten(alt, ALT_CHARS)}]`);
+    this.out.write(this.inLink ? shorten(alt, ALT_CHARS) : `![${shorten(alt, ALT_CHARS)}]`);
     this.out.gap(Gap.space);
   }
 

@@ -22,6 +22,9 @@ interface Word {
 }
 
 const MAX_PREFIX_CHARS = 24;
+const ITEM = String.raw`(?:\d{1,3}\. ?|[-•·] )?!?\[[^\n]{1,150}[\])](?=\n|$)`;
+/** The empty line between two lines that are each only a link or a picture, as in a menu. */
+const SPACED_ITEMS = new RegExp(`^(${ITEM}\n)\n(?=${ITEM})`, 'gm');
 
 /** Collects text and the gaps between it. A gap is written only once text follows, and can be changed later. */
 export class TextBuilder {
@@ -113,11 +116,16 @@ export class TextBuilder {
     const urls = [...new Set(this.words.flatMap(({ url }) => url ?? []))];
     const isHeavy = urls.length > HEAVY_LINK_COUNT && sum(urls.map(({ length }) => length)) > HEAVY_LINK_CHARS;
     const linksShortened = mode === 'auto' && isHeavy;
+    let previousUrl: string | undefined;
     const pieces = this.words.map(({ before, text, url }) => {
-      if (!url) return before + text;
-      return `${before}[${text}](${linksShortened ? hostOf(url) : url})`;
+      // A picture, its headline and "read more" often all lead to one place.
+      const isRepeat = linksShortened && url === previousUrl;
+      previousUrl = url ?? previousUrl;
+      if (!url || isRepeat) return before + text;
+      if (!linksShortened) return `${before}[${text}](${url})`;
+      return before + (isOwnAddress(text, url) ? text : `[${text}](${hostOf(url)})`);
     });
-    return { text: pieces.join('').replace(/^\n+/, ''), linksShortened };
+    return { text: pieces.join('').replace(/^\n+/, '').replace(SPACED_ITEMS, '$1'), linksShortened };
   }
 
   private pendingText(): string {
@@ -131,4 +139,13 @@ export class TextBuilder {
 function hostOf(url: string): string {
   if (!/^https?:/i.test(url)) return url.replace(/\?.*/, '');
   return URL.canParse(url) ? new URL(url).hostname.replace(/^www\./, '') : 'broken link';
+}
+
+/** The label is an address on the link's own host, so naming the host would add nothing. */
+function isOwnAddress(label: string, url: string): boolean {
+  return (
+    /^\S+\.\S+$/.test(label) &&
+    hostOf(/^https?:/i.test(label) ? label : `https://${label}`) === hostOf(url) &&
+    !label.includes('@')
+  );
 }

@@ -47,7 +47,8 @@ export class ArrivalOrder {
     private readonly arrivals: Map<number, number>,
   ) {}
 
-  async window(matches: Matches, stretch: Stretch): Promise<Window> {
+  /** `prefetch` gets the UIDs that come next, and may put their arrival times in hand some other way. */
+  async window(matches: Matches, stretch: Stretch, prefetch: (uids: number[]) => Promise<void>): Promise<Window> {
     const { since, before, after, want } = stretch;
     const { uids, isWhole, isApproximate } = matches.isSorted
       ? { uids: matches.uids, isWhole: true, isApproximate: false }
@@ -57,7 +58,9 @@ export class ArrivalOrder {
     const top = await past(markAt(before), 0);
     const end = await past(markAt(since), uids.length);
     const start = Math.max(top, await past(after, 0));
-    const next = await this.date(uids.slice(start, Math.min(end, start + want)));
+    const coming = uids.slice(start, Math.min(end, start + want));
+    await prefetch(coming);
+    const next = await this.date(coming);
     const isBetweenDates = ({ arrival }: Hit): boolean =>
       arrival >= (since ?? -Infinity) && arrival < (before ?? Infinity);
     const hasDates = since !== undefined || before !== undefined;

@@ -4,10 +4,10 @@ import { EXACT_TOTAL_HITS, FINDING_SHARE, READING_SHARE } from '../../limits.ts'
 import { quoted } from '../../text.ts';
 import type { AccountView } from '../account-view.ts';
 import { everywhere } from '../everywhere.ts';
-import type { Head } from '../folder.ts';
+import { type Head, SUMMARY } from '../folder.ts';
 import type { Call } from '../mailroom.ts';
 import { roomBeside, rowsWithin } from '../paging.ts';
-import { loadPreviews } from '../previews.ts';
+import { loadPreviews, summaryRequest } from '../previews.ts';
 import { type Summary, summarize } from '../summary.ts';
 import { Survey } from '../survey.ts';
 import { formatCursor, parseCursor } from '../tokens.ts';
@@ -43,11 +43,19 @@ export async function searchMessages(call: Call, request: SearchRequest): Promis
   const after = seconds === undefined ? undefined : { arrival: seconds * 1000, key, uid, check: String(check) };
 
   const [survey, finding, reading] = [new Survey(call), call.until(FINDING_SHARE), call.until(READING_SHARE)];
-  const shared = { survey, signal: finding, after, want: EXACT_TOTAL_HITS, headsLeft: EXACT_TOTAL_HITS };
+  const shared = {
+    survey,
+    signal: finding,
+    after,
+    want: EXACT_TOTAL_HITS,
+    headsLeft: EXACT_TOTAL_HITS,
+    request: SUMMARY,
+  };
+  // In a lone mailbox the first hits are the page, so their previews can come along.
+  const lone = { ...shared, want: limit + 1, headsLeft: limit + 1, request: summaryRequest(preview_chars) };
   const searched = await survey.visitAccounts('searched', async (view) => {
     const targets = await targetsIn(view, filters, survey, finding);
-    const plan =
-      targets.length === 1 && call.entries.length === 1 ? { ...shared, want: limit + 1, headsLeft: limit } : shared;
+    const plan = targets.length === 1 && call.entries.length === 1 ? lone : shared;
     return survey.visit(targets, 'searched', (target) => searchMailbox(target, plan));
   });
   const sources = searched.flat();

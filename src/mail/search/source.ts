@@ -1,5 +1,5 @@
 import { EXACT_TOTAL_HITS, SCAN_MESSAGES, SORT_HERE_HITS } from '../../limits.ts';
-import type { Head } from '../folder.ts';
+import type { Head, HeadRequest } from '../folder.ts';
 import { rankOf } from '../mailbox-names.ts';
 import type { Place, Survey } from '../survey.ts';
 import { hashOf, staleCursor } from '../tokens.ts';
@@ -37,6 +37,7 @@ export interface Plan {
   want: number;
   /** Heads that may still be fetched while their mailbox is open, which saves opening it again. */
   headsLeft: number;
+  request: HeadRequest;
 }
 
 export async function searchMailbox(target: Target, plan: Plan): Promise<Source> {
@@ -49,19 +50,26 @@ export async function searchMailbox(target: Target, plan: Plan): Promise<Source>
     const matches = await narrow(folder.session, filter);
     const verifier = new Verifier(filter, matches.unsearched?.terms);
     const mayReject = verifier.mayReject || folder.filtersMessages;
-    const isFew = matches.uids.length <= plan.headsLeft;
-    if (isFew) plan.headsLeft -= matches.uids.length;
-    const heads = isFew ? await folder.heads(matches.uids) : [];
-    const order = new ArrivalOrder(folder, new Map(heads.map(({ uid, arrival }) => [uid, arrival])));
-    const window = await order.window(matches, {
+    const [heads, arrivals] = [new Map<number, Head>(), new Map<number, number>()];
+    const fetchHeads = async (uids: number[]): Promise<void> => {
+      const unknown = uids.filter((uid) => !heads.has(uid));
+      if (unknown.length > plan.headsLeft) return;
+      plan.headsLeft -= unknown.length;
+      for (const head of await folder.heads(unknown, plan.request)) {
+        heads.set(head.uid, head);
+        arrivals.set(head.uid, head.arrival);
+      }
+    };
+    if (!after) await fetchHeads(matches.uids);
+    const stretch = {
       since: filter.since,
       before: filter.before,
       after: after && { arrival: after.arrival, uid: uidBound ?? 0 },
       want: verifier.mayReject ? SCAN_MESSAGES : mayReject ? EXACT_TOTAL_HITS : plan.want,
-    });
-    const byUid = new Map(heads.map((head) => [head.uid, head]));
+    };
+    const window = await new ArrivalOrder(folder, arrivals).window(matches, stretch, fetchHeads);
     return {
-      source: { ...target, ...window, key, check: folder.check, verifier, mayReject, heads: byUid },
+      source: { ...target, ...window, key, check: folder.check, verifier, mayReject, heads },
       unsearched: matches.unsearched,
     };
   });
