@@ -1,5 +1,5 @@
 import { type Body, renderBody } from '../content/body.ts';
-import type { LinkMode } from '../content/html/text-builder.ts';
+import type { LinkMode } from '../content/html/links.ts';
 import { type Layout, layOut, sectionOf } from '../content/layout.ts';
 import { parseMessage } from '../content/mime.ts';
 import { allParts, hidesContent, isMultipart, type Part, type Sections } from '../content/part.ts';

@@ -2,9 +2,10 @@ import { type ChildNode, type Element, isTag, isText, type ParentNode } from 'do
 import { oneLine, shorten } from '../../text.ts';
 import { type VisibleText, visibleText } from '../visible.ts';
 import { type Style, Stylesheet } from './css.ts';
+import { type LinkMode, Links, targetOf } from './links.ts';
 import { parseHtml } from './parse.ts';
 import { isDataTable, joinCells } from './tables.ts';
-import { Gap, type LinkMode, type Span, TextBuilder } from './text-builder.ts';
+import { Gap, type Span, TextBuilder } from './text-builder.ts';
 import { canBeRead, type Look, lookOf, PAGE, pixels } from './visibility.ts';
 
 export interface HtmlText extends VisibleText {
@@ -21,36 +22,46 @@ const ALT_CHARS = 120;
 const LABEL_CHARS = 200;
 
 /** What a person sees of an HTML document, as compact Markdown-like text. Nothing is fetched. */
-export function htmlToText(html: string, links: LinkMode): HtmlText {
+export function htmlToText(html: string, mode: LinkMode): HtmlText {
   const document = parseHtml(html);
-  const renderer = new Renderer(links, !/^\s*(<\?xml[^>]*>\s*)?<!doctype/i.test(html.slice(0, 500)));
-  renderer.collectStyles(document);
+  const [sheet, targets] = [new Stylesheet(), new Set<string>()];
+  collect(document, sheet, targets);
+  const links = new Links(mode, targets);
+  const quirksMode = !/^\s*(<\?xml[^>]*>\s*)?<!doctype/i.test(html.slice(0, 500));
+  const renderer = new Renderer(sheet, links, mode !== 'none', quirksMode);
   renderer.drawChildren(document, PAGE);
-  return { ...renderer.out.finish(links), hidden: renderer.hidden, isWordless: !renderer.hasWords };
+  const { out, hidden, hasWords } = renderer;
+  return { text: out.finish(), hidden, linksShortened: links.areShortened, isWordless: !hasWords };
+}
+
+/** Styles apply wherever they stand, and the number of links decides how each is written. */
+function collect(parent: ParentNode, sheet: Stylesheet, targets: Set<string>): void {
+  for (const element of parent.children.filter(isTag)) {
+    const [css] = element.children;
+    const target = element.name === 'a' && targetOf(element.attribs.href);
+    if (target) targets.add(target);
+    if (element.name !== 'style') collect(element, sheet, targets);
+    else if (css && isText(css)) sheet.add(css.data, element.attribs.media);
+  }
 }
 
 class Renderer {
   readonly out = new TextBuilder();
   hidden = 0;
   hasWords = false;
-  private readonly sheet = new Stylesheet();
+  private pictures = 0;
   private inLink = false;
   private inDataTable = false;
   private list: { next: number | undefined; depth: number } = { next: undefined, depth: 0 };
   private cells: Span[] = [];
 
   constructor(
-    private readonly links: LinkMode,
+    private readonly sheet: Stylesheet,
+    private readonly links: Links,
+    /** Off for previews, which want words alone. */
+    private readonly withMarks: boolean,
     private readonly quirksMode: boolean,
   ) {}
-
-  collectStyles(parent: ParentNode): void {
-    for (const element of parent.children.filter(isTag)) {
-      const [css] = element.children;
-      if (element.name !== 'style') this.collectStyles(element);
-      else if (css && isText(css)) this.sheet.add(css.data, element.attribs.media);
-    }
-  }
 
   drawChildren(parent: ParentNode, look: Look): void {
     for (const child of parent.children) this.draw(child, look);
@@ -105,18 +116,20 @@ class Renderer {
   private drawElement(element: Element, style: Style, look: Look): void {
     const { name, attribs } = element;
     const content = (): void => this.drawChildren(element, look);
-    const withMarks = this.links !== 'none';
+    const { withMarks } = this;
+    const target = name === 'a' && withMarks && !this.inLink && targetOf(attribs.href);
     if (name === 'br') this.out.lineBreak();
     else if (name === 'hr') this.out.gap(Gap.paragraph);
     else if (name === 'img') this.drawPicture(element, style, look);
     else if (name === 'input' && /^(submit|button)$/i.test(attribs.type ?? ''))
       this.drawText(` ${attribs.value ?? ''} `, look);
-    else if (name === 'a' && withMarks && !this.inLink) this.drawLink(attribs, content);
+    else if (target) this.drawLink(target, content);
     else if (name === 'blockquote' || /\byahoo_quoted\b/.test(attribs.class ?? '')) this.out.indented('> ', content);
     else if (name === 'ul' || name === 'ol') this.drawList(element, content);
     else if (name === 'li' && withMarks) this.drawItem(content);
     else if (/^h[1-6]$/.test(name) && withMarks) this.out.marked(`${'#'.repeat(Number(name[1]))} `, content);
-    else if (/^(s|del|strike)$/.test(name)) this.drawStruck(content);
+    // A struck-out price must not read as the price.
+    else if (/^(s|del|strike)$/.test(name)) this.out.wrap(this.out.span(content), '~~', '~~');
     else if (name === 'table') this.drawTable(element, content);
     else if (name === 'tr' && withMarks) this.drawRow(content);
     else if (name === 'td' || name === 'th') this.drawCell(content);
@@ -130,34 +143,30 @@ class Renderer {
     const saysNothing =
       !/[\p{L}\p{N}]/u.test(alt) || /^(spacer|pixel|image|blank)$|\.(gif|png|jpe?g)$|^cid:/i.test(alt);
     this.hidden += hidden;
-    if (isTiny || saysNothing || look.invisible || this.links === 'none') return;
+    if (isTiny || look.invisible) return;
+    this.pictures++;
+    if (saysNothing || !this.withMarks) return;
     this.out.gap(Gap.space);
     this.out.write(this.inLink ? shorten(alt, ALT_CHARS) : `![${shorten(alt, ALT_CHARS)}]`);
     this.out.gap(Gap.space);
   }
 
-  private drawLink(attribs: Element['attribs'], content: () => void): void {
-    const url = visibleText(attribs.href ?? '')
-      .text.trim()
-      .replace(/[\t\n]/g, '')
-      .replaceAll(' ', '%20');
-    this.inLink = /^(https?|mailto|tel|ftp|webcal|sms):/i.test(url);
-    const span = this.out.span(content);
-    if (!this.inLink) return;
+  private drawLink(url: string, content: () => void): void {
+    const picturesBefore = this.pictures;
+    this.inLink = true;
+    let span = this.out.span(content);
     this.inLink = false;
-    const label = this.out.textOf(span);
-    const bare = (text: string): string => text.replace(/^(https?:\/\/|mailto:|tel:)|\/$/gi, '').toLowerCase();
-    if (label === url || (/^(mailto|tel):/i.test(url) && bare(label) === bare(url))) return;
-    if (label && label.length <= LABEL_CHARS) {
-      this.out.flatten(span);
-      this.out.link(span, url);
-    } else if (label || this.links === 'all') {
+    let label = this.out.textOf(span);
+    if (!label && !(this.pictures > picturesBefore && this.links.wantsUnlabelled(url))) return;
+    if (!label || label.length > LABEL_CHARS) {
+      label = label ? 'link' : 'picture';
       this.out.gap(Gap.space);
-      this.out.link(
-        this.out.span(() => this.out.write('link')),
-        url,
-      );
+      span = this.out.span(() => this.out.write(label));
     }
+    const destination = this.links.destination(label, url);
+    if (destination === undefined) return;
+    this.out.flatten(span);
+    this.out.wrap(span, '[', `](${destination})`);
   }
 
   private drawList({ name, attribs }: Element, content: () => void): void {
@@ -170,12 +179,6 @@ class Renderer {
 
   private drawItem(content: () => void): void {
     this.out.marked(this.list.next === undefined ? '- ' : `${this.list.next++}. `, content);
-  }
-
-  /** A struck-out price must not read as the price. */
-  private drawStruck(content: () => void): void {
-    const span = this.out.span(content);
-    if (span.end > span.start) this.out.wrap(span, '~~');
   }
 
   private drawTable(table: Element, content: () => void): void {

@@ -1,9 +1,3 @@
-import { sum } from '../../collections.ts';
-import { HEAVY_LINK_CHARS, HEAVY_LINK_COUNT } from '../../limits.ts';
-
-/** `none` gives words alone, for previews. */
-export type LinkMode = 'auto' | 'all' | 'none';
-
 export const Gap = { none: 0, space: 1, line: 2, paragraph: 3 } as const;
 
 /** A stretch of output, as indexes of words. */
@@ -16,9 +10,8 @@ export interface Span {
 
 interface Word {
   before: string;
+  marker: string;
   text: string;
-  /** Set on the last word of a link's label. */
-  url?: string;
 }
 
 const MAX_PREFIX_CHARS = 24;
@@ -46,7 +39,7 @@ export class TextBuilder {
 
   write(text: string): void {
     if (this.pending >= Gap.line) this.breaks++;
-    this.words.push({ before: this.pendingText(), text: this.marker + text });
+    this.words.push({ before: this.pendingText(), marker: this.marker, text });
     this.pending = Gap.none;
     this.marker = '';
     this.lastPrefix = this.prefix;
@@ -77,7 +70,7 @@ export class TextBuilder {
 
   textOf({ start, end }: Span): string {
     const words = this.words.slice(start, end);
-    return words.map(({ before, text }, n) => (n ? before + text : text)).join('');
+    return words.map(({ before, marker, text }, n) => (n ? before + marker + text : text)).join('');
   }
 
   /** Draws a span up to the text before it, with `separator` between them. */
@@ -96,36 +89,20 @@ export class TextBuilder {
 
   prepend({ start }: Span, text: string): void {
     const word = this.words[start];
-    if (word) word.text = text + word.text;
+    if (word) word.marker = text + word.marker;
   }
 
-  wrap(span: Span, mark: string): void {
-    this.prepend(span, mark);
-    this.words.push({ before: '', text: mark });
+  /** Puts marks around a span, inside the mark of its heading or list item. */
+  wrap({ start, end }: Span, opening: string, closing: string): void {
+    const [first, last] = [this.words[start], this.words[end - 1]];
+    if (!first || !last || end <= start) return;
+    first.text = opening + first.text;
+    last.text += closing;
   }
 
-  /** Makes a span, which must be the last one written, the label of a link. */
-  link(span: Span, url: string): void {
-    const before = this.words[span.start]?.before ?? '';
-    const [, marker = '', label = ''] = /^((?:#+ |- |\d+\. )*)(.*)$/s.exec(this.textOf(span)) ?? [];
-    this.words.length = span.start;
-    this.words.push({ before, text: marker }, { before: '', text: label, url });
-  }
-
-  finish(mode: LinkMode): { text: string; linksShortened: boolean } {
-    const urls = [...new Set(this.words.flatMap(({ url }) => url ?? []))];
-    const isHeavy = urls.length > HEAVY_LINK_COUNT && sum(urls.map(({ length }) => length)) > HEAVY_LINK_CHARS;
-    const linksShortened = mode === 'auto' && isHeavy;
-    let previousUrl: string | undefined;
-    const pieces = this.words.map(({ before, text, url }) => {
-      // A picture, its headline and "read more" often all lead to one place.
-      const isRepeat = linksShortened && url === previousUrl;
-      previousUrl = url ?? previousUrl;
-      if (!url || isRepeat) return before + text;
-      if (!linksShortened) return `${before}[${text}](${url})`;
-      return before + (isOwnAddress(text, url) ? text : `[${text}](${hostOf(url)})`);
-    });
-    return { text: pieces.join('').replace(/^\n+/, '').replace(SPACED_ITEMS, '$1'), linksShortened };
+  finish(): string {
+    const text = this.words.map(({ before, marker, text }) => before + marker + text).join('');
+    return text.replace(/^\n+/, '').replace(SPACED_ITEMS, '$1');
   }
 
   private pendingText(): string {
@@ -134,18 +111,4 @@ export class TextBuilder {
     const shared = this.prefix.startsWith(this.lastPrefix) ? this.lastPrefix : this.prefix;
     return `${this.pending === Gap.paragraph ? `\n${shared.trimEnd()}` : ''}\n${this.prefix}`;
   }
-}
-
-function hostOf(url: string): string {
-  if (!/^https?:/i.test(url)) return url.replace(/\?.*/, '');
-  return URL.canParse(url) ? new URL(url).hostname.replace(/^www\./, '') : 'broken link';
-}
-
-/** The label is an address on the link's own host, so naming the host would add nothing. */
-function isOwnAddress(label: string, url: string): boolean {
-  return (
-    /^\S+\.\S+$/.test(label) &&
-    hostOf(/^https?:/i.test(label) ? label : `https://${label}`) === hostOf(url) &&
-    !label.includes('@')
-  );
 }
