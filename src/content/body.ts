@@ -10,18 +10,24 @@ import { charsetHintOf, type Part, type Sections } from './part.ts';
 import { decodeTransfer } from './transfer-encoding.ts';
 import { visibleText } from './visible.ts';
 
-export type Body = HtmlText;
+export interface Body extends HtmlText {
+  /** Where the sender's own text ends, and an invitation or an attached message begins. */
+  ownLength: number;
+}
 
 const ENCRYPTED = '[This message is encrypted. Only a mail app that has the key can read it.]';
 const PLAIN_VERSION = '[The message shows only pictures. Its plain-text version, which mail apps do not show, says:]';
-export const FORWARD_MARK = '--- Attached message ---';
+const FORWARD_MARK = '--- Attached message ---';
 
 /** The text that a mail app would draw for these blocks. A section may hold only the start of its part. */
 export function renderBody(blocks: Block[], sections: Sections, links: LinkMode): Body {
-  const body: Body = { text: '', hidden: 0, linksShortened: false };
+  const body: Body = { text: '', hidden: 0, linksShortened: false, ownLength: 0 };
+  let isOwn = true;
   for (const block of blocks) {
     const { text, hidden, linksShortened } = renderBlock(block, sections, links, body.text === '');
     if (text) body.text += body.text ? `\n\n${text}` : text;
+    isOwn &&= block.kind === 'text';
+    if (isOwn) body.ownLength = body.text.length;
     body.hidden += hidden;
     body.linksShortened ||= linksShortened;
   }
@@ -45,7 +51,7 @@ export function decodeHtml(bytes: Buffer, label: string | undefined): string {
   return decodeText(bytes, isVague && inMeta && !/utf-?(7|16)/i.test(inMeta) ? inMeta : label);
 }
 
-function renderBlock(block: Block, sections: Sections, links: LinkMode, isFirst: boolean): Body {
+function renderBlock(block: Block, sections: Sections, links: LinkMode, isFirst: boolean): HtmlText {
   const { part } = block;
   const bytes = sections.get(sectionOf(block) ?? 'none') ?? Buffer.alloc(0);
   switch (block.kind) {
@@ -71,7 +77,7 @@ function renderBlock(block: Block, sections: Sections, links: LinkMode, isFirst:
   }
 }
 
-function renderText(part: Part, sent: Buffer, links: LinkMode): Body {
+function renderText(part: Part, sent: Buffer, links: LinkMode): HtmlText {
   const decoded = decodeTransfer(sent, part.encoding);
   const bytes = sent.length < part.size ? withoutSplitCharacter(decoded) : decoded;
   const charset = part.parameters.get('charset');
@@ -87,7 +93,7 @@ function renderText(part: Part, sent: Buffer, links: LinkMode): Body {
   return plain(is('format', 'flowed') ? libmime.decodeFlowed(text, is('delsp', 'yes')) : text);
 }
 
-function plain(input: string): Body {
+function plain(input: string): HtmlText {
   const { text, hidden } = visibleText(input);
   const lines = text.split('\n').map((line) => line.trimEnd());
   const tidy = lines.join('\n').replace(/\n{3,}/g, '\n\n');

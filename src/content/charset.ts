@@ -1,10 +1,7 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import chardet from 'chardet';
 import iconv from 'iconv-lite';
 import { decode as decodeWithLibmime, normalizeCharset } from 'libmime/lib/charset.js';
-
-const SAMPLE_BYTES = 16_000;
-const WESTERN = 'windows-1252';
+import { guessCharset, isMostlyUtf8, isPlausible, WESTERN } from './charset-guess.ts';
 
 /** Mail apps read these labels as the larger sets that senders really use under them. */
 const READ_AS: [RegExp, string][] = [
@@ -30,7 +27,7 @@ export function decodeText(bytes: Buffer, label = ''): string {
     const text = iconv.decode(bytes, declared);
     if (isPlausible(text, declared)) return text;
   }
-  return isMostlyUtf8(bytes) ? bytes.toString() : iconv.decode(bytes, detect(bytes, declared));
+  return isMostlyUtf8(bytes) ? bytes.toString() : iconv.decode(bytes, guessCharset(bytes) ?? declared ?? WESTERN);
 }
 
 /** The start of a longer text, without the character that the cut may have split. */
@@ -87,44 +84,4 @@ function legacyCharset(name: string): string | undefined {
   if (!name || /ascii|utf|ucs|unicode|base64|hex|binary|^_/.test(name)) return undefined;
   const candidates = [widened(name), widened(normalizeCharset(name).toLowerCase())];
   return candidates.find((charset) => iconv.encodingExists(charset) && !/ascii|utf/.test(charset));
-}
-
-function count(text: string, pattern: RegExp): number {
-  return text.match(pattern)?.length ?? 0;
-}
-
-/** False where decoding gives what no one writes, which means that the charset is wrong. */
-function isPlausible(text: string, charset: string): boolean {
-  const sample = text.slice(0, SAMPLE_BYTES * 4);
-  const foreign = count(sample, /\P{ASCII}/gu);
-  if (count(sample, /\ufffd/g) > 1 + foreign / 20) return false;
-  // Other scripts, read as Western, come out as runs of accented letters.
-  if (charset === WESTERN)
-    return count(sample, /(?![\xa0-\xbf]{4}|(.)\1\1)[\xa1-\xff\u0152-\u2122]{4}/g) * 8 <= foreign;
-  // KOI8 and Windows-1251 swap capitals and small letters when one is read as the other.
-  return count(sample, /[а-я][А-Я]{2}/g) <= count(sample, /[А-Я][а-я]{2}/g);
-}
-
-function isMostlyUtf8(bytes: Buffer): boolean {
-  const sample = bytes.toString('utf8', 0, SAMPLE_BYTES * 4);
-  return count(sample, /\ufffd/g) * 4 < count(sample, /\P{ASCII}/gu);
-}
-
-function detect(bytes: Buffer, declared: string | undefined): string {
-  // Markup and English around the foreign words would drown them.
-  const start = Math.max(0, bytes.findIndex((byte) => byte > 0x7f) - 200);
-  const lines = bytes.toString('latin1', start, start + SAMPLE_BYTES * 4).split(/\n|<[^<>]*>/);
-  const foreignLines = lines.filter((line) => /[\x80-\xff]/.test(line)).join('\n');
-  const sample = Buffer.from(foreignLines.slice(0, SAMPLE_BYTES), 'latin1');
-  const looksLatin = isPlausible(iconv.decode(sample, WESTERN), WESTERN);
-  for (const { name, confidence } of chardet.analyse(sample)) {
-    const charset = legacyCharset(name.toLowerCase());
-    if (!charset) continue;
-    const isLatin = /^(windows-125[024]|iso-8859-[29])$/.test(charset);
-    // A few accents say little, and most such mail is Western.
-    if (looksLatin ? confidence < (isLatin ? 30 : 80) : isLatin) continue;
-    const text = iconv.decode(sample, charset);
-    if (isPlausible(text, charset) && !/[\x80-\x9f]|\ufffd./.test(text)) return charset;
-  }
-  return declared ?? WESTERN;
 }

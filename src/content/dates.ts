@@ -25,7 +25,7 @@ const ZONES = new Map(
 
 const TIME = /(\d{1,2})[:.](\d{1,2})(?:[:.](\d{1,2}))?(?:\.\d+)?(?: ?([ap])m\b)?/;
 const DAYS = [
-  /\b(?<day>\d{1,2})[ -](?<month>[a-z]{3})[a-z]*\.?[ -](?<year>\d{2,4})\b/,
+  /(?<![\d:.])(?<day>\d{1,2})[ -](?<month>[a-z]{3})[a-z]*\.?[ -](?<year>\d{2,4})\b/,
   /\b(?<year>\d{4})-(?<month>\d\d)-(?<day>\d\d)/,
   /\b(?<month>[a-z]{3})[a-z]* (?<day>\d{1,2}) (?:.* )?(?<year>\d{4})\b/,
 ];

@@ -1,4 +1,4 @@
-import { FORWARD_MARK } from './body.ts';
+import type { Body } from './body.ts';
 
 const FORWARD_LINE =
   /^[-_*\s>]*(begin forwarded message|forwarded message|forwarded by|weitergeleitete nachricht|anfang der weitergeleiteten|message (transféré|réexpédié)|début du message (transféré|réexpédié)|mensaje reenviado|inicio del mensaje reenviado|messaggio inoltrato|inizio messaggio inoltrato|mensagem (encaminhada|reencaminhada)|início da mensagem|doorgestuurd bericht|begin doorgestuurd|vidarebefordrat|videresendt|välitetty viesti|(treść )?przekazanej wiadomości|wiadomość przekazana|пересылаемое сообщение|пересланное сообщение|перенаправленное сообщение|начало переадресованного|転送され?たメッセージ|転送メッセージ|转发的?邮件|轉寄的?郵件|전달된 메시지).{0,60}?([:：]|-)\**$/i;
@@ -18,14 +18,17 @@ const RULE_LINE = /^[-_]{3,}$/;
  * A reply without the history that it quotes. Quoted lines stay where an answer follows them, unless they are one
  * block above the whole reply. Forwarded content always stays.
  */
-export function withoutQuotedHistory(body: string, subject: string): string {
+export function withoutQuotedHistory({ text, ownLength }: Body, subject: string): string {
+  return withoutHistory(text.slice(0, ownLength), subject) + text.slice(ownLength);
+}
+
+function withoutHistory(body: string, subject: string): string {
   const lines = body.split('\n');
   const history = lines.findIndex((_, at) => startsUnquotedHistory(lines, at));
   const forward = lines.findIndex((_, at) => startsForward(lines, at));
   if (FORWARD_SUBJECT.test(subject) && forward < 0) return body;
-  const attached = lines.indexOf(FORWARD_MARK);
   // A forward that stands inside the history is history too.
-  const keptFrom = forward >= 0 && (history < 0 || forward <= history) ? forward : attached;
+  const keptFrom = forward >= 0 && (history < 0 || forward <= history) ? forward : -1;
   const ends = [history, keptFrom].filter((at) => at >= 0);
   const own = withoutQuoteBlocks(lines.slice(0, Math.min(lines.length, ...ends)));
   while (own.length && (!own.at(-1)?.trim() || (history >= 0 && RULE_LINE.test(own.at(-1) ?? '')))) own.pop();
@@ -45,7 +48,7 @@ function isQuoted(line: string | undefined): boolean {
 /** Apple Mail puts the mark of a forward on the first line of a quote. Deeper in a quote it is someone else's. */
 function startsForward(lines: string[], at: number): boolean {
   const line = lines[at] ?? '';
-  if (line !== FORWARD_MARK && !(line.length < 200 && FORWARD_LINE.test(line))) return false;
+  if (line.length > 200 || !FORWARD_LINE.test(line)) return false;
   const above = lines.slice(Math.max(0, at - 2), at);
   return !isQuoted(line) || !above.some((text) => isQuoted(text) || WROTE.test(text));
 }

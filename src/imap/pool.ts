@@ -22,7 +22,7 @@ export class SessionPool {
   /** Includes those that are logging out, since the server still counts them. */
   private readonly sessions = new Set<Session>();
   private readonly idle = new Map<Session, NodeJS.Timeout | undefined>();
-  private readonly used = new WeakSet<Session>();
+  private readonly hasIdled = new WeakSet<Session>();
   private readonly openings = new Set<Deadline>();
   private waiters: Waiter[] = [];
   private capacity = SESSIONS_PER_ACCOUNT;
@@ -49,7 +49,7 @@ export class SessionPool {
   async use<T>(task: (session: Session) => Promise<T>, signal: AbortSignal, path?: string): Promise<T> {
     for (let isRetry = false; ; isRetry = true) {
       const session = await this.acquire(signal, path);
-      const mayBeDead = this.used.has(session) && !isRetry;
+      const mayBeDead = this.hasIdled.has(session) && !isRetry;
       const abort = (): void => session.destroy();
       const watchdog = mayBeDead ? this.watchForSilence(session) : undefined;
       signal.addEventListener('abort', abort);
@@ -61,6 +61,7 @@ export class SessionPool {
         if (!(error instanceof ConnectionLost)) throw error;
         // Whatever ended this one has probably ended the others.
         for (const other of [session, ...this.idle.keys()]) other.destroy();
+        this.abandonOpenings();
         if (!mayBeDead) throw error;
       } finally {
         clearTimeout(watchdog);
@@ -77,8 +78,14 @@ export class SessionPool {
   }
 
   private async logOutIdle(): Promise<void> {
-    if (!this.waiters.length) for (const opening of this.openings) opening.end();
+    if (!this.waiters.length) this.abandonOpenings();
     await Promise.all([...this.idle.keys()].map((session) => this.retire(session)));
+  }
+
+  /** A login that hangs must not hold up the calls that come after it. */
+  private abandonOpenings(): void {
+    for (const opening of this.openings) opening.end();
+    this.openings.clear();
   }
 
   private watchForSilence(session: Session): NodeJS.Timeout {
@@ -96,7 +103,7 @@ export class SessionPool {
       const waiter = { path, resolve, reject };
       abort = () => {
         this.waiters = this.waiters.filter((other) => other !== waiter);
-        if (!this.waiters.length) for (const opening of this.openings) opening.end();
+        if (!this.waiters.length) this.abandonOpenings();
         reject(signal.reason);
       };
       signal.addEventListener('abort', abort);
@@ -107,7 +114,7 @@ export class SessionPool {
   }
 
   private release(session: Session): void {
-    this.used.add(session);
+    this.hasIdled.add(session);
     if (session.isOpen) this.park(session);
     this.dispatch();
     if (this.idleMs === 0 && this.calls === 0) void this.logOutIdle();
@@ -165,10 +172,13 @@ export class SessionPool {
     this.openings.add(opening);
     try {
       const session = await this.logIn(opening.signal);
+      if (!this.openings.has(opening)) return session.destroy();
       this.sessions.add(session);
       this.park(session);
+      if (!this.waiters.length) this.hasIdled.add(session);
       void session.closed.then(() => this.forget(session));
     } catch (error) {
+      if (!this.openings.has(opening)) return;
       if (this.hasOpenSession()) {
         // The server allows no more connections than there are. The calls wait their turn.
         if (!opening.signal.aborted) this.capacity = this.sessions.size;
@@ -200,6 +210,7 @@ export class SessionPool {
     this.sessions.delete(session);
     this.lastClosedAt = Date.now();
     if (!this.sessions.size) this.capacity = SESSIONS_PER_ACCOUNT;
+    if (!this.sessions.size && !this.waiters.length) this.abandonOpenings();
     this.dispatch();
   }
 }

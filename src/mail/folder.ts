@@ -85,7 +85,8 @@ export class Folder {
       .map((row) => {
         const headers = new Headers(row.sections.get('HEADER') ?? Buffer.alloc(0), charsetHintOf(row.structure));
         row.sections.delete('HEADER');
-        return { ...row, id: formatId(row.uid, this.check), mailbox: this.mailbox, headers };
+        const id = formatId(row.uid, this.check, row.arrival, headers.messageIds('message-id'));
+        return { ...row, id, mailbox: this.mailbox, headers };
       });
   }
 }

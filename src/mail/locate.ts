@@ -30,18 +30,22 @@ export async function withMessage<T>(
     assertBelongs(address.id, check, folder);
     const [head] = await folder.heads([uid], request);
     if (!head) throw notFound(address.id, folder);
+    if ('uid' in reference && check && head.id !== address.id.trim()) throw misplaced(address.id, folder);
     return task(folder, head);
   });
 }
 
 export function assertBelongs(id: string, check: string | undefined, folder: Folder): void {
-  if (check === undefined || check === folder.check) return;
-  throw new UserError(
+  if (check !== undefined && check !== folder.check) throw misplaced(id, folder);
+}
+
+function misplaced(id: string, folder: Folder): UserError {
+  return new UserError(
     `The id ${quoted(id)} is not from the mailbox ${quoted(folder.mailbox.name)}, or the server has renumbered it since (UIDVALIDITY). Pass the mailbox and account that came with the id, or list or search again.`,
   );
 }
 
-export function notFound(id: string, { mailbox }: Folder): UserError {
+export function notFound(id: string, { mailbox }: Folder | Head): UserError {
   return new UserError(
     `There is no message ${quoted(id)} in ${quoted(mailbox.name)}. It may have been moved or deleted; list or search again.`,
   );

@@ -17,12 +17,16 @@ export function checkOf(...values: unknown[]): string {
   return String(100_000 + (hashOf(...values) % 900_000));
 }
 
-export function formatId(uid: number, check: string): string {
-  return `${uid}-${check}`;
+/**
+ * `check` is the mailbox's. The last three digits are the message's own, because a server may go on answering an open
+ * session from a mailbox that has been rebuilt under it.
+ */
+export function formatId(uid: number, check: string, ...traits: unknown[]): string {
+  return `${uid}-${check}${checkOf(...traits).slice(3)}`;
 }
 
 export function parseId(id: string): Reference {
-  const [, uid, check] = /^(\d{1,10})(?:-(\d{6}))?$/.exec(id.trim()) ?? [];
+  const [, uid, check] = /^(\d{1,10})(?:-(\d{6})\d{3})?$/.exec(id.trim()) ?? [];
   if (Number(uid) >= 1 && Number(uid) <= MAX_UID) return { uid: Number(uid), check };
   const [, bracketed, bare] = /^(?:<([^<>\s]+)>|([^<>\s]+@[^<>\s]+))$/.exec(id.trim()) ?? [];
   const messageId = bracketed ?? bare;

@@ -2,7 +2,9 @@ import { existsSync, readdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { variable } from '../../settings.ts';
-import { type ConfigFormat, jsonFormat, tomlFormat } from './formats.ts';
+import type { ConfigFormat } from './config-format.ts';
+import { jsonFormat } from './json-format.ts';
+import { tomlFormat } from './toml-format.ts';
 
 export interface Client {
   name: string;

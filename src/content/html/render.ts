@@ -84,7 +84,7 @@ class Renderer {
 
   private gapAround({ name, attribs }: Element, style: Style): number {
     // Word writes every line as a paragraph with no margin.
-    if (name === 'p' && (/^Mso/.test(attribs.class ?? '') || this.list.depth)) return Gap.line;
+    if (name === 'p' && (/^Mso/.test(attribs.class ?? '') || this.list.depth || this.inDataTable)) return Gap.line;
     if (PARAGRAPHS.test(name) || (/^[uo]l$/.test(name) && !this.list.depth)) return Gap.paragraph;
     const display = style.certain.get('display');
     if (display === 'inline' && name === 'div') return Gap.none;

@@ -32,6 +32,7 @@ export const PAGE: Look = {
   preformatted: false,
 };
 
+const STYLING_ATTRIBUTES = ['hidden', 'href', 'color', 'text', 'size', 'bgcolor', 'background'];
 const UNREADABLE_PX = 2;
 const OFF_SCREEN_PX = -500;
 const PIXELS_PER = new Map(
@@ -46,9 +47,10 @@ export function canBeRead({ gone, invisible, fontPx, colour, background }: Look)
 }
 
 export function lookOf(element: Element, style: Style, parent: Look, quirksMode: boolean): Look {
-  if (parent.gone) return parent;
   const { name, attribs } = element;
-  const { certain } = style;
+  const { certain, possible } = style;
+  const isStyled = certain.size || possible.length || STYLING_ATTRIBUTES.some((attribute) => attribute in attribs);
+  if (parent.gone || !(isStyled || name === 'pre' || name === 'table')) return parent;
   const visibility = valuesOf(style, 'visibility').map((value) => /^(hidden|collapse)$/.test(value));
   const inheritsSize = !(name === 'table' && quirksMode) && !(name === 'font' && attribs.size);
   const whiteSpace = certain.get('white-space');

@@ -6,7 +6,7 @@ import type { AccountView } from '../account-view.ts';
 import { everywhere } from '../everywhere.ts';
 import { LINKS_NOTE } from '../get-message.ts';
 import { LINKS } from '../links.ts';
-import { type MessageAddress, withMessage } from '../locate.ts';
+import { type MessageAddress, notFound, withMessage } from '../locate.ts';
 import type { Call } from '../mailroom.ts';
 import { type Message, readBodies } from '../message.ts';
 import { PageCache } from '../page-cache.ts';
@@ -58,11 +58,13 @@ export async function getThread(call: Call, request: MessageAddress & { cursor?:
     );
     if (survey.isComplete && members.length > STILL_FAR_FROM_END) conversations.set(key, members, members.length * 200);
   }
-  const total = survey.isComplete ? members.length : undefined;
 
   const queue = remaining(members);
   const { read, reached } = await readPage(queue, view, survey, call.until(READING_SHARE));
   if (queue.length) survey.assertAny(read);
+  if (!read.length && !after) throw notFound(request.id, seed.head);
+  const vanished = reached - read.length;
+  const total = survey.isComplete ? members.length - vanished : undefined;
   const fields = { total, messages: [], incomplete: survey.incomplete() };
   const room = roomBeside(fields);
   const messages = rowsWithin(
@@ -108,7 +110,7 @@ async function readPage(
       }),
     );
     for (const entry of loaded.flat().sort((a, b) => compareOrder(a.member.order, b.member.order))) {
-      const ownText = withoutQuotedHistory(entry.body.text, entry.message.head.headers.text('subject'));
+      const ownText = withoutQuotedHistory(entry.body, entry.message.head.headers.text('subject'));
       read.push({ ...entry, ownText });
       room -= 150 + ownText.length;
     }
