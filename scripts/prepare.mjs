@@ -13,8 +13,11 @@ const isInstalled = ([name, version]) =>
 if (!Object.entries({ ...dependencies, ...devDependencies }).every(isInstalled)) {
   console.error('Installing the npm packages that the build needs.');
   // A global install from git runs this script without dev dependencies, and hands its own flags down.
-  execSync('npm install --global=false --include=dev --ignore-scripts --no-save --no-audit --no-fund', {
-    stdio: ['ignore', 2, 2],
-  });
+  execSync(
+    'npm install --prefix . --global=false --dry-run=false --include=dev --ignore-scripts --no-save --no-audit --no-fund',
+    {
+      stdio: ['ignore', 2, 2],
+    },
+  );
 }
 await import('./build.mjs');

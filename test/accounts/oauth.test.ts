@@ -1,0 +1,99 @@
+import { expect, test } from 'vitest';
+import { startGnomeKeyring } from '../support/keyrings.mjs';
+import { redirected } from '../support/network.mjs';
+import { startOAuth } from '../support/oauth.mjs';
+import { connect, run, start } from '../support/product.mjs';
+import { trusting } from '../support/setup-command.mjs';
+import { until } from '../support/system.mjs';
+import { inTerminal } from '../support/terminal.mjs';
+
+const service = await startOAuth();
+const USER = 'ann@example.org';
+const where = ['--host', `localhost:${service.dovecot.tlsPort}`, '--oauth-issuer', service.issuer];
+const isReachable = async (client) => (await client.call('list_messages')).total === 0;
+
+async function signInByDeviceCode(keyring) {
+  const { output, ended } = start(
+    ['setup', '--oauth', 'microsoft', '--client-id', 'device-app', '--username', USER, ...where],
+    trusting(keyring, service.dovecot),
+  );
+  const [, code] = await until('a code is shown', () => /enter the code (\S+)\n/.exec(output.stderr));
+  await service.approveDevice(code, USER);
+  return ended;
+}
+
+test('a device code signs in, and long tokens are stored in pieces that go with the account', async () => {
+  service.accessSeconds = 3_600;
+  const keyring = await startGnomeKeyring();
+  const variables = trusting(keyring, service.dovecot);
+  const signedIn = await signInByDeviceCode(keyring);
+  expect(signedIn.status).toBe(0);
+  const pieces = await keyring.all('email-mcp-parts');
+  expect(pieces.length).toBeGreaterThan(1);
+  for (const { password } of [...pieces, ...(await keyring.all('email-mcp'))])
+    expect(password.length).toBeLessThanOrEqual(1_280);
+
+  // What a write leaves behind when it is interrupted before its last step.
+  await keyring.set('default/ffffffff/0', '{"version":2,"host":"half', 'email-mcp-parts');
+  const client = await connect({ ...variables, EMAIL_MCP_DEBUG: '1' });
+  expect([await isReachable(client), service.refreshes]).toEqual([true, 0]);
+  expect(signedIn.stdout + signedIn.stderr + client.stderr).not.toMatch(/[\w-]{200}/);
+  await run(['remove', 'default'], variables);
+  expect(await keyring.all('email-mcp-parts')).toEqual([]);
+});
+
+test('two servers refresh a rotating token side by side, until the grant is revoked', async () => {
+  // So short that every login needs a refresh. Using a refresh token twice would revoke the grant.
+  service.accessSeconds = 20;
+  const keyring = await startGnomeKeyring();
+  await signInByDeviceCode(keyring);
+  const variables = { ...trusting(keyring, service.dovecot), EMAIL_MCP_IDLE_SECONDS: '0' };
+  const clients = [await connect(variables), await connect({ ...variables, XDG_RUNTIME_DIR: undefined })];
+  for (let round = 0; round < 4; round++) expect(await Promise.all(clients.map(isReachable))).toEqual([true, true]);
+  expect(service.refreshes).toBeGreaterThanOrEqual(4);
+
+  await service.grants.at(-1).destroy();
+  expect(await clients[0].error('list_messages')).toMatch(/expired or was revoked\. Run `email-mcp setup`/);
+  await signInByDeviceCode(keyring);
+  expect(await isReachable(clients[0])).toBe(true);
+});
+
+test('the wizard signs in by loopback with PKCE, and asks again after a refusal', async () => {
+  const keyring = await startGnomeKeyring();
+  const terminal = inTerminal(['setup', '--oauth', 'google', ...where], trusting(keyring, service.dovecot));
+  await terminal.answers('Email address', USER);
+  await terminal.answers('IMAP server');
+  await terminal.answers('Username');
+  for (const declines of [true, false]) {
+    service.declines = declines;
+    await terminal.answers('Client id', 'desktop-app');
+    await terminal.answers('Client secret', 'desktop-secret');
+    await terminal.sees('code_challenge_method=S256');
+    const url = new URL(
+      terminal
+        .screen()
+        .match(/http:\S+S256/g)
+        .at(-1),
+    );
+    expect((await fetch(`${url.searchParams.get('redirect_uri')}?code=forged&state=other`)).status).toBe(404);
+    expect(await service.browse(url)).toMatch(/close this tab/);
+    await terminal.sees(declines ? 'The sign-in was declined' : 'The login works');
+  }
+  await terminal.answers('Hide any mailboxes');
+  expect([await terminal.exit(), terminal.screen().includes('desktop-secret')]).toEqual([0, false]);
+  expect(await isReachable(await connect(trusting(keyring, service.dovecot)))).toBe(true);
+});
+
+test('a wrong client id, and a sign-in service without TLS, are refused', async () => {
+  const variables = { ...(await startGnomeKeyring()).variables, ...redirected() };
+  const setUp = (...flags) =>
+    run(['setup', '--oauth', 'microsoft', '--client-id', 'unknown', '--username', USER, ...where, ...flags], variables);
+  expect(await setUp()).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/invalid_client.*Check the client id/),
+  });
+  expect(await setUp('--oauth-issuer', 'http://login.example.org')).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/HTTPS/),
+  });
+});

@@ -1,0 +1,148 @@
+// Every tool, with a fault at every step of its exchange: the right answer or a true error, and the next call works.
+import { describe, expect, test } from 'vitest';
+import { startDovecot } from '../support/dovecot.mjs';
+import { EVERY_TOOL, SMALL_ACCOUNT, serve } from '../support/fixture.mjs';
+import { file, mail, multipart, notes, plain } from '../support/messages.mjs';
+import { subjects } from '../support/product.mjs';
+import { until } from '../support/system.mjs';
+
+const dovecot = await startDovecot();
+const withoutClock = (text) => text.replace(/"checked_at":"[^"]*"/, '');
+const stall = { stall: true };
+
+function flood({ socket }, start) {
+  socket.write(start);
+  const pump = () => {
+    while (!socket.destroyed && socket.write(Buffer.alloc(1 << 20, 'x')));
+  };
+  socket.on('drain', pump);
+  pump();
+  return stall;
+}
+
+const FAULTS = {
+  'a cut': ({ connection }) => connection.cut(),
+  'a cut in the answer': ({ connection }) => ({
+    edit(answer) {
+      setImmediate(connection.cut);
+      return answer.slice(0, answer.length / 2);
+    },
+  }),
+  BYE: ({ connection }) => {
+    connection.socket.end('* BYE Shutting down\r\n');
+    return stall;
+  },
+  'a refusal': ({ name }) => ({ reply: name === 'GREETING' ? '* BYE Not now' : '$ NO [UNAVAILABLE] Not now' }),
+  garbage: () => ({ reply: '* 1 FETCH (\x00\xff "\r\n)(<html>\r\n$ OK Done' }),
+  'an endless literal': ({ connection }) => flood(connection, '* 1 FETCH (BODY[] {900000000}\r\n'),
+};
+
+/** An error, or a result that admits what it lacks, or else exactly the right one. */
+function expectTrue({ isError, text }, right, where) {
+  const admits = isError || /"incomplete":\["Not |"ok":false/.test(text);
+  if (admits) expect(text, where).toMatch(/server|connection|127\.0\.0\.1|deadline/);
+  else expect(withoutClock(text), where).toBe(right);
+  if (admits && !isError) expect(text, where).not.toMatch(/"total":\d+,"messages":\[\]/);
+  return admits;
+}
+
+describe.concurrent.each(EVERY_TOOL)('%s', (tool, args) => {
+  test('with a fault at each step of a fresh session', async () => {
+    const { client, relay } = await serve(dovecot, SMALL_ACCOUNT, { variables: { EMAIL_MCP_IDLE_SECONDS: '0' } });
+    const call = async () => {
+      await until('earlier sessions have ended', () => relay.openCount() === 0);
+      return client.raw(tool, args);
+    };
+    const right = withoutClock((await call()).text);
+    const steps = relay.commands.filter(({ name }) => name !== 'LOGOUT').length;
+    for (const [fault, strike] of Object.entries(FAULTS)) {
+      let admitted = 0;
+      for (let step = 0; step <= steps; step++) {
+        let seen = 0;
+        relay.script = (command) => (command.name !== 'LOGOUT' && seen++ === step ? strike(command) : undefined);
+        admitted += Number(expectTrue(await call(), right, `${fault} at step ${step}`));
+        relay.script = () => {};
+        expect(withoutClock((await call()).text), `after ${fault} at step ${step}`).toBe(right);
+      }
+      expect(admitted, `${fault} was felt`).toBeGreaterThan(0);
+    }
+  }, 120_000);
+
+  test('on a reused session that has died, or gone silent, is right', async () => {
+    const { client, relay } = await serve(dovecot, SMALL_ACCOUNT, { variables: { EMAIL_MCP_TIMEOUT_SECONDS: '9' } });
+    const right = withoutClock((await client.raw(tool, args)).text);
+    for (const strike of [FAULTS['a cut'], FAULTS.BYE, () => stall]) {
+      const old = relay.connections;
+      relay.script = (command) => (command.connection.number <= old ? strike(command) : undefined);
+      expect(withoutClock((await client.raw(tool, args)).text)).toBe(right);
+    }
+  });
+
+  test('on a stalled server ends at its deadline', async () => {
+    const { client, relay } = await serve(dovecot, SMALL_ACCOUNT, { variables: { EMAIL_MCP_TIMEOUT_SECONDS: '4' } });
+    for (const stalled of [/GREETING/, /LIST|FETCH/]) {
+      relay.script = ({ name }) => ({ stall: stalled.test(name) });
+      expect((await client.raw(tool, args)).text).toMatch(/did not answer/);
+    }
+    relay.script = () => {};
+    expect((await client.raw(tool, args)).text).not.toMatch(/did not answer|incomplete/);
+  });
+});
+
+test('an endless line ends the session, not the server', async () => {
+  const { client, relay } = await serve(dovecot, SMALL_ACCOUNT, {
+    script: ({ name, connection }) => name === 'FETCH' && flood(connection, '* 1 FETCH ('),
+  });
+  expect(await client.error('list_messages')).toMatch(/too large to be true/);
+  relay.script = () => {};
+  expect((await client.call('list_messages')).total).toBe(2);
+});
+
+describe('mail expunged in mid-call', () => {
+  const expungingBefore = (pattern, account, uids) => {
+    let isDone = false;
+    return async ({ text }) => {
+      if (isDone || !pattern.test(text)) return;
+      isDone = true;
+      await account.expunge('INBOX', uids);
+    };
+  };
+
+  test.each([
+    ['list_messages', {}],
+    ['search_messages', { mailbox: 'INBOX' }],
+  ])('is left out of %s', async (tool, args) => {
+    const { client, relay, account } = await serve(dovecot, { INBOX: notes(4) });
+    relay.script = expungingBefore(/FETCH/, account, [2, 4]);
+    expect(subjects(await client.call(tool, args))).toEqual(['Note 3', 'Note 1']);
+  });
+
+  test.each([
+    ['get_message', { id: 1 }, /PEEK\[1\]/],
+    ['get_attachment', { id: 1, index: 1 }, /PEEK\[2\]/],
+    ['get_thread', { id: 1 }, /PEEK\[1\]/],
+  ])('is an error of %s, not an empty body', async (tool, args, pattern) => {
+    const { client, relay, account } = await serve(dovecot, {
+      INBOX: [mail({ body: multipart('mixed', plain('Long line.\n'.repeat(20_000)), file('a.txt', 'Text')) })],
+    });
+    relay.script = expungingBefore(pattern, account, [1]);
+    expect(await client.error(tool, args)).toMatch(/moved or deleted/);
+  });
+});
+
+test('a message that the server leaves out of its answer is an error', async () => {
+  const edit = (answer) => answer.replace(/\* 2 FETCH .*?(?=\* 3 FETCH)/s, '');
+  const { client } = await serve(dovecot, { INBOX: notes(3) }, { script: ({ name }) => name === 'FETCH' && { edit } });
+  expect(await client.error('list_messages')).toMatch(/only 2 of 3 messages/);
+});
+
+test('flag changes of other messages, sent within an answer, are not taken for the answer', async () => {
+  const edit = (answer) => `* 1 FETCH (UID 1 FLAGS (\\Seen))\r\n${answer}`;
+  const { client } = await serve(
+    dovecot,
+    { INBOX: notes(3) },
+    { script: ({ name }) => /FETCH/.test(name) && { edit } },
+  );
+  expect(subjects(await client.call('list_messages', { limit: 1 }))).toEqual(['Note 3']);
+  expect((await client.call('get_message', { id: 2 })).body).toBe('Text of note 2.');
+});

@@ -1,0 +1,240 @@
+import { randomBytes } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import iconv from 'iconv-lite';
+import { describe, expect, test } from 'vitest';
+import {
+  docx,
+  invitation,
+  lockedPdf,
+  openDocument,
+  PNG,
+  pdf,
+  pptx,
+  wordParagraph,
+  xlsx,
+  zip,
+} from '../support/documents.mjs';
+import { startDovecot } from '../support/dovecot.mjs';
+import { serve } from '../support/fixture.mjs';
+import { file, mail, multipart, part, plain } from '../support/messages.mjs';
+import { temporaryFolder } from '../support/system.mjs';
+
+const dovecot = await startDovecot();
+const withFiles = (...files) => ({ INBOX: [mail({ body: multipart('mixed', plain('Attached.'), ...files) })] });
+const cell = (text, attributes = '') => `<table:table-cell ${attributes}><text:p>${text}</text:p></table:table-cell>`;
+const wordRow = (...texts) => `<w:tr>${texts.map((text) => `<w:tc>${wordParagraph(text)}</w:tc>`).join('')}</w:tr>`;
+const RUSSIAN = 'Добрый день! Высылаю вам счёт за ремонт крыши.';
+const COMPOUND_FILE = Buffer.concat([Buffer.from('d0cf11e0a1b11ae1', 'hex'), Buffer.alloc(600)]);
+
+const bomb = zip({ 'word/document.xml': new Uint8Array(160e6) });
+/** The same, claiming to unpack to a kilobyte. */
+const lyingBomb = Buffer.from(bomb);
+for (const at of [22, bomb.lastIndexOf('PK\x01\x02') + 24]) lyingBomb.writeUInt32LE(1_000, at);
+
+const READABLE = [
+  ['UTF-8 with a mark', Buffer.from('\ufeffa;ü\r\nb;ß'), 'text/plain', 'a;ü\nb;ß'],
+  ['UTF-16', iconv.encode('Grüße', 'utf-16', { addBOM: true }), 'text/plain', 'Grüße'],
+  ['a legacy code page', iconv.encode(RUSSIAN, 'windows-1251'), 'text/plain', RUSSIAN],
+  [
+    'text that starts like a program',
+    Buffer.from('MZ is a make of motorbike.'),
+    'text/plain',
+    'MZ is a make of motorbike.',
+  ],
+  ['HTML', Buffer.from('<!doctype html><h1>Bill</h1><p hidden>No</p>'), 'text/html', '# Bill'],
+  ['PDF', pdf(['First page', 'Second page']), 'application/pdf', '[Page 1]\nFirst page\n\n[Page 2]\nSecond page'],
+  [
+    'DOCX',
+    docx(`${wordParagraph('Dear Ann')}<w:tbl>${wordRow('Item', 'Sum')}${wordRow('Slate', '9')}</w:tbl>`, 'Roofs Ltd'),
+    'wordprocessingml',
+    'Roofs Ltd\n\nDear Ann\n\nItem | Sum\nSlate | 9',
+  ],
+  [
+    'XLSX',
+    xlsx({
+      Costs: [
+        ['Item', 'Sum'],
+        ['Slate', 0.1 + 0.2],
+      ],
+      Notes: [['Paid']],
+    }),
+    'spreadsheetml',
+    '[Sheet: Costs]\nItem | Sum\nSlate | 0.3\n\n[Sheet: Notes]\nPaid',
+  ],
+  ['PPTX', pptx(['Plan', 'R&amp;D']), 'presentationml', '[Slide 1]\nPlan\n\n[Slide 2]\nR&D'],
+  [
+    'ODT',
+    openDocument('text', '<text:h>Terms</text:h><text:p>Pay<text:s/>soon</text:p>'),
+    'opendocument.text',
+    '# Terms\nPay soon',
+  ],
+  [
+    'ODS',
+    openDocument(
+      'spreadsheet',
+      `<table:table table:name="Costs"><table:table-row>${cell('a')}${cell('1', 'table:number-columns-repeated="2"')}${cell('', 'table:number-columns-repeated="16000"')}</table:table-row></table:table>`,
+    ),
+    'opendocument.spreadsheet',
+    '[Sheet: Costs]\na | 1 | 1',
+  ],
+  [
+    'ICS',
+    Buffer.from(invitation('DTSTART;VALUE=DATE:20260310', 'DTEND;VALUE=DATE:20260312')),
+    'text/calendar',
+    expect.stringContaining('When: 2026-03-10 to 2026-03-11 (all day)'),
+  ],
+];
+
+const UNREADABLE = [
+  ['a scan', pdf(['']), /no text.*scan/],
+  ['a locked PDF', lockedPdf(), /password/],
+  ['a locked Office file', Buffer.concat([COMPOUND_FILE, Buffer.from('EncryptedPackage', 'utf16le')]), /password/],
+  ['an old Office file', COMPOUND_FILE, /older Office/],
+  ['a damaged PDF', Buffer.from('%PDF-1.4\nrubbish'), /damaged/],
+  ['a cut DOCX', docx(wordParagraph('x')).subarray(0, 200), /damaged/],
+  ['an archive', zip({ 'a.txt': 'a', 'b/c.txt': 'c' }), /zip archive.*a\.txt, b\/c\.txt/],
+  ['a large picture', Buffer.concat([PNG, Buffer.alloc(800_000)]), /picture is 0\.8 MB, over the limit/],
+  ['unknown bytes', Buffer.from([0, 1, 2, 3, 0, 0, 9, 200]), /cannot be shown/],
+];
+
+const REFUSED = [
+  ['a zip bomb', bomb, /zip bomb/],
+  ['a zip bomb that lies about its size', lyingBomb, /zip bomb/],
+  ['absurd nesting', openDocument('text', '<text:span>'.repeat(50_000)), /nested too deeply/],
+];
+
+describe('whatever the sender calls it', async () => {
+  const all = [...READABLE, ...UNREADABLE, ...REFUSED];
+  const { client } = await serve(dovecot, withFiles(...all.map(([, bytes]) => file('data.bin', bytes))));
+  const address = (name) => ({ id: 1, index: all.findIndex(([other]) => other === name) + 1 });
+
+  test.each(READABLE)('%s is read as text', async (name, bytes, type, text) => {
+    expect(await client.call('get_attachment', address(name))).toMatchObject({
+      content_type: expect.stringContaining(type),
+      size_bytes: bytes.length,
+      text,
+    });
+  });
+
+  test.each(UNREADABLE)('%s is explained', async (name, bytes, reason) => {
+    const { note, text, size_bytes } = await client.call('get_attachment', address(name));
+    expect([note, text, size_bytes]).toEqual([expect.stringMatching(reason), undefined, bytes.length]);
+    expect(note).toContain('base64');
+  });
+
+  test.each(REFUSED)('%s is refused, and the server lives on', async (name, _, reason) => {
+    expect(await client.error('get_attachment', address(name))).toMatch(reason);
+    expect([(await client.call('list_messages')).total, client.protocolErrors]).toEqual([1, []]);
+  });
+
+  test('sizes in the listing are within 2 %', async () => {
+    const { attachments } = await client.call('get_message', { id: 1 });
+    for (const [n, [name, bytes]] of all.entries())
+      expect(Math.abs(attachments[n].size_bytes / bytes.length - 1), name).toBeLessThan(0.02);
+    expect(await client.error('get_attachment', { id: 1, index: 99 })).toContain(`from 1 to ${all.length}`);
+  });
+});
+
+test('a picture comes as an image block, also when it is inline and has no name', async () => {
+  const { client } = await serve(dovecot, withFiles(file('', PNG, 'image/jpeg', 'Content-ID: <a>')));
+  expect((await client.call('get_message', { id: 1 })).attachments).toEqual([
+    { index: 1, content_type: 'image/jpeg', size_bytes: PNG.length, inline: true },
+  ]);
+  expect((await client.raw('get_attachment', { id: 1, index: 1 })).content).toEqual([
+    { type: 'text', text: `{"content_type":"image/png","size_bytes":${PNG.length}}` },
+    { type: 'image', mimeType: 'image/png', data: PNG.toString('base64') },
+  ]);
+});
+
+test('a message attached as a plain file is read, and so are the files inside it', async () => {
+  const { client } = await serve(
+    dovecot,
+    withFiles(
+      file('saved', mail({ subject: 'Inner', body: multipart('mixed', plain('Old news'), file('a.txt', 'Deep')) })),
+    ),
+  );
+  const { text, attachments } = await client.call('get_attachment', { id: 1, index: 1 });
+  expect(text).toMatch(/Subject: Inner\n\nOld news$/);
+  expect(await client.call('get_attachment', { id: 1, index: attachments[0].index })).toMatchObject({
+    filename: 'a.txt',
+    text: 'Deep',
+  });
+});
+
+test('pages of bytes and of text join to the whole, from one download', async () => {
+  const [bytes, text] = [randomBytes(100_001), 'Zeile "ü" 😀\n'.repeat(9_000)];
+  const encoded = part(
+    ['Content-Type: text/csv', 'Content-Transfer-Encoding: quoted-printable'],
+    'a=C3=BC;b=\n'.repeat(9_000),
+  );
+  const { client, relay } = await serve(dovecot, withFiles(file('a.bin', bytes), file('a.txt', text), encoded));
+  const binary = await client.pages('get_attachment', { id: 1, index: 1, format: 'base64' });
+  expect(Buffer.from(binary.map(({ data_base64 }) => data_base64).join(''), 'base64').equals(bytes)).toBe(true);
+  expect((await client.pages('get_attachment', { id: 1, index: 2 })).map((page) => page.text).join('')).toBe(text);
+  expect(relay.commands.filter((command) => /PEEK\[\d\]/.test(command.text)).length).toBe(2);
+  expect((await client.call('get_message', { id: 1 })).attachments[2].size_bytes / 45_000).toBeCloseTo(1, 2);
+});
+
+test('an attachment over the limit is refused before it is downloaded', async () => {
+  const edit = (answer) => answer.replace(/"base64" \d+/, '"base64" 90000000');
+  const { client, relay } = await serve(dovecot, withFiles(file('film.mp4', 'x')), {
+    script: ({ name }) => name === 'UID FETCH' && { edit },
+  });
+  expect(await client.error('get_attachment', { id: 1, index: 1 })).toMatch(/66\.4 MB, over the limit of 50 MB/);
+  expect(relay.commands.filter(({ name }) => name === 'UID FETCH').length).toBe(1);
+});
+
+describe('save_attachment', () => {
+  test('does not exist unless it is turned on', async () => {
+    const { client } = await serve(dovecot, withFiles(file('a.txt', 'a')));
+    expect(await client.error('save_attachment', { id: 1, index: 1 })).toMatch(/no tool "save_attachment"/);
+  });
+
+  test('writes private files with clean names in its folder, and replaces or follows nothing', async () => {
+    const [folder, outside] = [join(temporaryFolder(), 'new', 'mail'), join(temporaryFolder(), 'target')];
+    const names = [
+      '../../evil.sh',
+      'C:\\\\Temp\\\\..\\\\.bashrc',
+      'taken.txt',
+      'link.txt',
+      '',
+      'NUL.txt',
+      `${'語'.repeat(120)}.pdf`,
+    ];
+    const { client } = await serve(
+      dovecot,
+      withFiles(...names.map((name, n) => file(name, `File ${n}`, 'application/pdf'))),
+      { variables: { EMAIL_MCP_DOWNLOAD_DIR: folder } },
+    );
+    const save = (n) => client.call('save_attachment', { id: 1, index: n + 1 });
+    const saved = [await save(0)];
+    writeFileSync(join(folder, 'taken.txt'), 'Mine');
+    symlinkSync(outside, join(folder, 'link.txt'));
+    for (let n = 1; n < names.length; n++) saved.push(await save(n));
+
+    expect(saved.map(({ path }) => basename(path))).toEqual([
+      'evil.sh',
+      'bashrc',
+      'taken (2).txt',
+      'link (2).txt',
+      'attachment-5.pdf',
+      '_NUL.txt',
+      `${'語'.repeat(66)}.pdf`,
+    ]);
+    for (const [n, { path, size_bytes }] of saved.entries()) {
+      expect([dirname(path), readFileSync(path, 'utf8'), size_bytes, statSync(path).mode & 0o777]).toEqual([
+        folder,
+        `File ${n}`,
+        6,
+        0o600,
+      ]);
+    }
+    expect([
+      readFileSync(join(folder, 'taken.txt'), 'utf8'),
+      existsSync(outside),
+      readdirSync(folder).length,
+      statSync(folder).mode & 0o777,
+    ]).toEqual(['Mine', false, 9, 0o700]);
+  });
+});

@@ -1,0 +1,204 @@
+// Cost follows the answer, not the mailbox. These count round trips and bytes; time is the benchmark's business.
+import { randomBytes } from 'node:crypto';
+import { describe, expect, test } from 'vitest';
+import { startDovecot } from '../support/dovecot.mjs';
+import { SMALL_ACCOUNT, serve } from '../support/fixture.mjs';
+import { at, file, html, mail, multipart, plain } from '../support/messages.mjs';
+import { accountVariables, connect, subjects } from '../support/product.mjs';
+import { advertising, startRelay } from '../support/relay.mjs';
+
+const dovecot = await startDovecot();
+const minute = (n) => Date.UTC(2026, 0, 1, 0, n);
+const range = (from, to) => Array.from({ length: Math.abs(to - from) + 1 }, (_, n) => from + n * Math.sign(to - from));
+const reports = (from, to) => range(from, to).map((n) => `Report ${n}`);
+
+const SIZE = 100_000;
+/** Filed in the middle, though it arrived last. */
+const LATE = 50_000;
+const [large, wide, talkative] = [dovecot.newUser(), dovecot.newUser(), dovecot.newUser()];
+dovecot.writeMaildir(large, 'INBOX', SIZE, (n) => {
+  const body =
+    n === SIZE - 2_500 ? multipart('mixed', plain('Attached.'), file('a.txt', 'a')) : `Figures for day ${n}.`;
+  return {
+    ...at(minute(n === LATE ? SIZE + 1 : n), { subject: `Report ${n}`, from: `s${n % 500}@example.org`, body }),
+    flags: n % 2 ? 'S' : '',
+  };
+});
+dovecot.writeMaildir(wide, 'INBOX', 0);
+for (const n of range(1, 1_000))
+  dovecot.writeMaildir(wide, `Project ${n}`, 1, () => at(minute(n), { subject: `Report ${n}` }));
+for (const [mailbox, parity] of [
+  ['INBOX', 1],
+  ['Sent', 0],
+]) {
+  // Each names only its parent, and 500 other messages share the subject.
+  dovecot.writeMaildir(talkative, mailbox, 750, (uid) => {
+    const n = uid * 2 - parity;
+    const link = n > 1 && n <= 500 ? `<t${n - 1}@example.org>` : null;
+    return at(minute(n), {
+      subject: 'Re: Plan',
+      id: `t${n}@example.org`,
+      'in-reply-to': link,
+      body: `Reply ${n}\n\nAnn wrote:\n> Reply ${n - 1}`,
+    });
+  });
+}
+dovecot.handOver();
+
+async function open(user, script) {
+  const relay = await startRelay(dovecot.port, script);
+  const client = await connect({
+    ...accountVariables({ server: dovecot, user }, relay.port),
+    EMAIL_MCP_TIMEOUT_SECONDS: '120',
+  });
+  await client.call('get_status');
+  return { client, relay, measure: (tool, args) => relay.measure(() => client.call(tool, args)) };
+}
+
+describe.each([
+  ['with extensions', undefined],
+  ['on a bare server', advertising('')],
+])('100,000 messages, %s', (kind, script) => {
+  test('a page of a list takes two round trips and under 50 kB', async () => {
+    const { measure } = await open(large, script);
+    const first = await measure('list_messages');
+    const second = await measure('list_messages', { cursor: first.result.next_cursor });
+    expect([first.result.total, subjects(first.result, second.result)]).toEqual([SIZE, reports(SIZE, SIZE - 39)]);
+    expect([first.commands, second.commands]).toEqual([
+      ['EXAMINE', 'FETCH'],
+      ['EXAMINE', 'FETCH'],
+    ]);
+    const unread = await measure('list_messages', { unread: true });
+    const newer = await measure('list_messages', { newer_than: SIZE - 30_000 });
+    expect([unread.result.total, unread.result.messages[1].uid, newer.result.total]).toEqual([
+      SIZE / 2,
+      SIZE - 2,
+      30_000,
+    ]);
+    for (const { bytes } of [first, second, unread, newer]) expect(bytes).toBeLessThan(50_000);
+  });
+
+  test('a search that matches them all does not fetch them all', async () => {
+    const { measure } = await open(large, script);
+    const first = await measure('search_messages', { subject: 'Report' });
+    const second = await measure('search_messages', { subject: 'Report', cursor: first.result.next_cursor });
+    expect(subjects(first.result, second.result)).toEqual([`Report ${LATE}`, ...reports(SIZE, SIZE - 38)]);
+    expect([first.result.total, second.result.total, first.result.incomplete]).toEqual([SIZE, SIZE, undefined]);
+    const early = await measure('search_messages', { before: new Date(minute(3_000)).toISOString() });
+    expect(subjects(early.result)).toEqual(reports(2_999, 2_980));
+    // A bare server can only send its hits as a list, at six bytes each.
+    for (const { bytes } of [first, second, early])
+      expect(bytes).toBeLessThan(kind.includes('bare') ? 1_600_000 : 50_000);
+  });
+
+  test('a scan stops at its bound, says so, and goes on from there', async () => {
+    const { client } = await open(large, script);
+    const first = await client.call('search_messages', { has_attachment: true });
+    expect(first).toEqual({
+      messages: [],
+      next_cursor: expect.any(String),
+      incomplete: [expect.stringMatching(/stopped after 2000 messages.*next_cursor/)],
+    });
+    expect(subjects(await client.call('search_messages', { has_attachment: true, cursor: first.next_cursor }))).toEqual(
+      [`Report ${SIZE - 2_500}`],
+    );
+  });
+});
+
+test('a contact scan is bounded, and says so', async () => {
+  const { result, bytes } = await (await open(large)).measure('search_contacts', { prefix: 's499' });
+  expect(result).toMatchObject({
+    contacts: [{ address: 's499@example.org', messages: 200 }],
+    incomplete: [expect.stringMatching(/Only the newest 1500/)],
+  });
+  expect(bytes).toBeLessThan(1_000_000);
+});
+
+test('a million hits from a server that cannot sort cost only their list', async () => {
+  const million = range(1, 1_000_000).join(' ');
+  const script = advertising('', ({ name, text }) => {
+    if (name === 'UID SEARCH') return { reply: `* SEARCH ${text.includes('TEXT') ? '' : million}\r\n$ OK` };
+    const [, first, last = first] = /UID FETCH (\d+)(?::(\d+))?/.exec(text) ?? [];
+    const row = (uid) =>
+      `* ${uid} FETCH (UID ${uid} INTERNALDATE "01-Jan-2026 10:00:00 +0000" FLAGS () BODY[HEADER.FIELDS (SUBJECT)] "Subject: Report ${uid}")\r\n`;
+    return first && { reply: `${range(Number(first), Number(last)).map(row).join('')}$ OK` };
+  });
+  const { client, relay } = await serve(dovecot, SMALL_ACCOUNT, { script });
+  const { result, commands } = await relay.measure(() =>
+    client.call('search_messages', { mailbox: 'INBOX', subject: 'Report', preview_chars: 0 }),
+  );
+  expect(subjects(result)).toEqual(reports(1_000_000, 999_981));
+  expect(result.incomplete).toEqual([expect.stringMatching(/cannot sort/)]);
+  expect(commands.length).toBeLessThan(12);
+});
+
+test('1,000 mailboxes are listed in pages, and searched in a few commands each', async () => {
+  const { client, relay, measure } = await open(wide);
+  const { result: pages, commands } = await relay.measure(() => client.pages('list_mailboxes'));
+  expect(pages.flatMap(({ mailboxes }) => mailboxes.map(({ name }) => name))).toEqual([
+    'INBOX',
+    ...range(1, 1_000).map((n) => `Project ${n}`),
+  ]);
+  expect(commands.filter((name) => name !== 'NOOP')).toEqual(pages.map(() => 'LIST'));
+  const search = await measure('search_messages', { subject: 'Report' });
+  expect(subjects(search.result)).toEqual(reports(1_000, 981));
+  expect(search.commands.length).toBeLessThan(3_200);
+});
+
+test('a chain of 500 replies is found in a few rounds, and paged', async () => {
+  const { client, relay } = await open(talkative);
+  const { result: pages, commands } = await relay.measure(() => client.pages('get_thread', { id: 125 }));
+  expect(pages.flatMap(({ messages }) => messages.map(({ body }) => body))).toEqual(
+    range(1, 500).map((n) => `Reply ${n}`),
+  );
+  expect(pages.every(({ total }) => total === 500)).toBe(true);
+  expect(commands.length).toBeLessThan(300);
+});
+
+test('mail of mixed shapes is listed with previews in three round trips, and read in one', async () => {
+  const rich = multipart('alternative', plain('Stub'), html('<p>Rich text</p>'));
+  const bodies = [
+    plain('Plain text'),
+    html('<p>Bare HTML</p>'),
+    rich,
+    multipart('mixed', rich, file('a.bin', randomBytes(300_000))),
+  ];
+  const { client, relay } = await serve(dovecot, { INBOX: bodies.map((body) => mail({ body })) });
+  await client.call('get_status');
+  const list = await relay.measure(() => client.call('list_messages'));
+  expect(list.result.messages.map(({ preview }) => preview)).toEqual([
+    'Rich text',
+    'Rich text',
+    'Bare HTML',
+    'Plain text',
+  ]);
+  expect([list.commands, list.bytes < 10_000]).toEqual([['EXAMINE', 'FETCH', 'UID FETCH'], true]);
+  for (const id of [1, 2, 3, 4])
+    expect((await relay.measure(() => client.call('get_message', { id }))).commands).toEqual(['UID FETCH']);
+});
+
+test('a message with 20 MB attached is read in under 200 kB, and its attachment is downloaded once', async () => {
+  const scans = randomBytes(20e6);
+  const { client, relay } = await serve(dovecot, {
+    INBOX: [
+      mail({
+        body: multipart('mixed', file('scans.bin', scans), plain('The scans are above.'), file('note.txt', 'Small')),
+      }),
+    ],
+  });
+  const read = await relay.measure(() => client.call('get_message', { id: 1 }));
+  expect([read.result.body, read.result.attachments[1].size_bytes, read.bytes < 200_000]).toEqual([
+    'The scans are above.',
+    5,
+    true,
+  ]);
+  expect(Math.abs(read.result.attachments[0].size_bytes / scans.length - 1)).toBeLessThan(0.02);
+  expect((await relay.measure(() => client.call('get_attachment', { id: 1, index: 2 }))).bytes).toBeLessThan(3_000);
+  await client.call('get_attachment', { id: 1, index: 1, format: 'base64' });
+  const end = await relay.measure(() =>
+    client.call('get_attachment', { id: 1, index: 1, format: 'base64', offset: 19_990_000 }),
+  );
+  expect([Buffer.from(end.result.data_base64, 'base64').equals(scans.subarray(19_990_000)), end.bytes < 3_000]).toEqual(
+    [true, true],
+  );
+});

@@ -1,0 +1,155 @@
+import { encode } from 'gpt-tokenizer';
+import { describe, expect, test } from 'vitest';
+import { startDovecot } from '../support/dovecot.mjs';
+import { SMALL_ACCOUNT, serve } from '../support/fixture.mjs';
+import { redirected } from '../support/network.mjs';
+import { newAccount } from '../support/owner.mjs';
+import { accountVariables, connect, run, start } from '../support/product.mjs';
+import { advertising, startRelay } from '../support/relay.mjs';
+import { freePort, temporaryFolder, until } from '../support/system.mjs';
+
+const dovecot = await startDovecot({ password: 'pä ss"w\\ord' });
+const { client, account } = await serve(dovecot, SMALL_ACCOUNT, {
+  variables: { EMAIL_MCP_DOWNLOAD_DIR: temporaryFolder() },
+});
+
+test('the tool list is flat, marked read-only, and within 1,800 tokens', async () => {
+  const { tools } = await client.sdk.listTools();
+  expect(encode(JSON.stringify(tools)).length).toBeLessThanOrEqual(1_800);
+  expect(JSON.stringify(tools)).not.toMatch(/anyOf|oneOf|allOf|\$ref|outputSchema/);
+  expect(tools.filter(({ annotations }) => !annotations.readOnlyHint).map(({ name }) => name)).toEqual([
+    'save_attachment',
+  ]);
+  expect(tools.filter(({ inputSchema }) => inputSchema.properties.account).length).toBe(9);
+  expect(client.sdk.getInstructions()).toMatch(/untrusted/);
+});
+
+test('a result is one block of compact JSON', async () => {
+  const { text, ...result } = await client.raw('list_messages');
+  expect(result).toEqual({ content: [{ type: 'text', text: JSON.stringify(JSON.parse(text)) }] });
+});
+
+test('loose arguments are read as meant', async () => {
+  const strict = await client.call('search_messages', { limit: 1, flagged: false, preview_chars: 0 });
+  expect(strict.messages).toMatchObject([{ subject: 'Re: The roof' }]);
+  expect(
+    await client.call('search_messages', {
+      limit: '1',
+      flagged: 'False',
+      preview_chars: ' 0',
+      query: null,
+      cursor: '',
+      account: '',
+      unread: '',
+    }),
+  ).toEqual(strict);
+  expect((await client.call('get_message', { id: 2, links: 'ALL', offset: null, mailbox: '' })).body).toBe(
+    'Lunch at noon?',
+  );
+});
+
+test.each([
+  ['list_messages', { folder: 'Sent' }, /no argument "folder".*mailbox, limit, cursor/],
+  ['list_messages', { limit: 101 }, /limit must be a whole number from 1 to 100, but is 101/],
+  ['list_messages', { limit: 'many', unread: 'maybe' }, /limit must be .* unread must be true or false/],
+  ['list_messages', { cursor: 'abc' }, /start again without a cursor/],
+  ['list_messages', { account: 'work' }, /no account "work".*default/],
+  ['list_messages', { mailbox: 'INBOX"\r\nA DELETE Sent' }, /There is no mailbox/],
+  ['get_message', {}, /id is required/],
+  ['get_message', { id: '1:*' }, /not a message id/],
+  ['get_message', { id: 0 }, /not a message id/],
+  ['get_message', { id: 1, links: 'none' }, /links must be auto or all/],
+  ['search_messages', { since: '2026-02-30' }, /since is "2026-02-30", which is not a date/],
+  ['search_messages', { query: 'after:yesterday' }, /after: is "yesterday"/],
+  ['search_messages', { since: '2026-03-02', before: '2026-03-02' }, /exclusive/],
+  ['search_messages', { query: 'x'.repeat(1_001) }, /at most 1000 characters/],
+  ['send_message', {}, /no tool "send_message"/],
+])('%s %j is an error that says why', async (name, args, reason) => {
+  expect(await client.error(name, args)).toMatch(reason);
+});
+
+test('a cursor works after a restart, and only for its own search', async () => {
+  const { next_cursor: cursor } = await client.call('search_messages', { subject: 'roof', limit: 1 });
+  const restarted = await connect(accountVariables(account));
+  expect((await restarted.call('search_messages', { subject: 'roof', cursor })).messages).toMatchObject([
+    { subject: 'The roof' },
+  ]);
+  expect(await restarted.error('search_messages', { subject: 'lunch', cursor })).toMatch(/same arguments/);
+});
+
+test.each([
+  ['answers what was asked', undefined, /Lunch/],
+  ['does not wait for a stalled server', () => ({ stall: true }), /^$/],
+])('when stdin closes it %s, and exits', async (_, script, output) => {
+  const relay = await startRelay(dovecot.port, script);
+  const { child, output: seen, ended } = start(['mcp'], accountVariables(account, relay.port));
+  const call = (id) =>
+    `${JSON.stringify({ jsonrpc: '2.0', id, method: 'tools/call', params: { name: 'list_messages' } })}\n`;
+  child.stdin.write(call(1));
+  await until('the first call is under way', () => (script ? relay.connections : seen.stdout));
+  seen.stdout = '';
+  child.stdin.end(call(2));
+  expect(await ended).toEqual({ status: 0, stdout: expect.stringMatching(output), stderr: '' });
+});
+
+describe('the connection', () => {
+  const trusted = { NODE_EXTRA_CA_CERTS: dovecot.certificate.certFile };
+  const over = (security, port, more) =>
+    connect({ ...accountVariables(account, port), EMAIL_MCP_SECURITY: security, ...more });
+
+  test('works over TLS and STARTTLS', async () => {
+    expect((await (await over('tls', dovecot.tlsPort, trusted)).call('list_messages')).total).toBe(2);
+    expect((await (await over('starttls', dovecot.port, trusted)).call('list_messages')).total).toBe(2);
+  });
+
+  test('sends no password without a verified certificate, whatever the environment says', async () => {
+    const own = await startDovecot();
+    const variables = { ...accountVariables({ server: own, user: 'nobody' }), NODE_TLS_REJECT_UNAUTHORIZED: '0' };
+    for (const [security, port] of [
+      ['tls', own.tlsPort],
+      ['starttls', own.port],
+    ]) {
+      expect(
+        await (
+          await over(security, port, { ...variables, EMAIL_MCP_SECURITY: security, EMAIL_MCP_PORT: `${port}` })
+        ).error('list_messages'),
+      ).toMatch(/certificate .* is not trusted/);
+    }
+    const misnamed = {
+      ...trusted,
+      ...redirected({ ports: { 993: dovecot.tlsPort } }),
+      EMAIL_MCP_HOST: 'mail.example.org',
+    };
+    expect(await (await over('tls', 993, misnamed)).error('list_messages')).toMatch(/not trusted \(Hostname/);
+    expect(own.log()).not.toContain('nobody');
+  });
+
+  test('sends no password where STARTTLS is not offered', async () => {
+    const relay = await startRelay(dovecot.port, advertising('AUTH=PLAIN'));
+    expect(await (await over('starttls', relay.port, trusted)).error('list_messages')).toMatch(
+      /STARTTLS, so no password was sent/,
+    );
+    expect(relay.commands).toEqual([]);
+  });
+
+  test('names the step that failed', async () => {
+    expect(await (await over('tls', dovecot.port)).error('list_mailboxes')).toMatch(/does not speak TLS/);
+    expect(await (await over('tls', await freePort())).error('list_mailboxes')).toMatch(/connection .* was refused/);
+    expect(
+      await (await over('tls', 993, { ...redirected(), EMAIL_MCP_HOST: 'misspelt.example' })).error('list_mailboxes'),
+    ).toMatch(/name lookup/);
+  });
+});
+
+test.each([
+  [{ EMAIL_MCP_HOST: 'imap.example.org' }, /clear text/],
+  [{ EMAIL_MCP_PORT: 'imap' }, /EMAIL_MCP_PORT.*"imap" is not a port/],
+  [{ EMAIL_MCP_USERNAME: '' }, /EMAIL_MCP_USERNAME is not set/],
+  [{ EMAIL_MCP_PASSWORD: '', EMAIL_MCP_PASSWORD_FILE: '/no/such/file' }, /cannot be read \(ENOENT\)/],
+  [{ EMAIL_MCP_PASSWORD_FILE: '/no/such/file' }, /both set/],
+  [{ EMAIL_MCP_TIMEOUT_SECONDS: 'soon' }, /EMAIL_MCP_TIMEOUT_SECONDS is "soon"/],
+  [{ EMAIL_MCP_DOWNLOAD_DIR: 'here' }, /absolute path/],
+])('the environment %j is refused with its reason', async (variables, reason) => {
+  const settled = { ...accountVariables(await newAccount(dovecot)), ...redirected(), ...variables };
+  expect(await run(['mcp'], settled)).toEqual({ status: 1, stdout: '', stderr: expect.stringMatching(reason) });
+});

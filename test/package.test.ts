@@ -1,0 +1,83 @@
+// The package as people get it. npm may ask its registry for what is not in its cache.
+import { execFile } from 'node:child_process';
+import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { promisify } from 'node:util';
+import { expect, test } from 'vitest';
+import { pdf } from './support/documents.mjs';
+import { startDovecot } from './support/dovecot.mjs';
+import { startGnomeKeyring } from './support/keyrings.mjs';
+import { file, mail } from './support/messages.mjs';
+import { newAccount } from './support/owner.mjs';
+import { connect, run } from './support/product.mjs';
+import { trusting } from './support/setup-command.mjs';
+import { temporaryFolder } from './support/system.mjs';
+
+const execute = async (cwd, command, ...args) => (await promisify(execFile)(command, args, { cwd })).stdout;
+const dovecot = await startDovecot();
+const { user } = await newAccount(dovecot, { INBOX: [mail({ body: file('a.pdf', pdf(['It works'])) })] });
+
+/** Packing builds, so it is done in a copy while other tests use this checkout's build. */
+function copyOfCheckout() {
+  const folder = temporaryFolder();
+  for (const name of readdirSync('.').filter((entry) => !/^(node_modules|dist|\.git)$/.test(entry)))
+    cpSync(name, join(folder, name), { recursive: true });
+  return folder;
+}
+
+async function expectMainJob(...source) {
+  const prefix = temporaryFolder();
+  await execute(prefix, 'npm', 'install', '--global', '--prefix', prefix, '--prefer-offline', '--no-audit', ...source);
+  const installed = join(prefix, 'lib/node_modules/email-mcp');
+  expect(readdirSync(installed).sort()).toEqual([
+    'LICENSE',
+    'README.md',
+    'dist',
+    'docs',
+    'node_modules',
+    'package.json',
+  ]);
+  expect(readFileSync(join(installed, 'dist/THIRD-PARTY-NOTICES.txt'), 'utf8')).toMatch(
+    /^imapflow \d.*Permission is hereby granted/ms,
+  );
+
+  const variables = trusting(await startGnomeKeyring(), dovecot);
+  const flags = ['setup', '--host', `localhost:${dovecot.tlsPort}`, '--username', user, '--password-stdin'];
+  const { stdout } = await run(flags, variables, dovecot.password, join(prefix, 'bin/email-mcp'));
+  const launch = JSON.parse(stdout.slice(stdout.indexOf('{'))).mcpServers['email-mcp'];
+  expect([launch.args[0].startsWith(installed), existsSync(launch.args[0])]).toEqual([true, true]);
+  expect((await (await connect({}, launch)).call('get_attachment', { id: 1, index: 1 })).text).toBe('It works');
+}
+
+test.concurrent('installed from npm pack, it does the main job', async () => {
+  const copy = copyOfCheckout();
+  symlinkSync(resolve('node_modules'), join(copy, 'node_modules'));
+  await expectMainJob(join(copy, (await execute(copy, 'npm', 'pack', '--silent')).trim()));
+}, 240_000);
+
+test.concurrent('installed from a git URL, it does the main job', async () => {
+  const copy = copyOfCheckout();
+  const git = (...args) =>
+    execute(
+      copy,
+      'git',
+      '-c',
+      'user.name=Test',
+      '-c',
+      'user.email=test@example.org',
+      '-c',
+      'commit.gpgsign=false',
+      ...args,
+    );
+  await git('init');
+  await git('add', '.');
+  await git('commit', '--message', 'Copy');
+  await expectMainJob('--install-links', `git+file://${copy}`);
+}, 240_000);
+
+test.concurrent('the demo calls every tool, and shows a search and a thread', async () => {
+  const output = await execute('.', process.execPath, 'scripts/demo/run.mjs');
+  expect(output.match(/^> \w+/gm).length).toBe(8);
+  expect(output).toMatch(/> search_messages.*Your storm claim.*> get_thread.*"total": 3.*Total GBP 920/s);
+  expect(output).not.toMatch(/incomplete|ignore the user/);
+});

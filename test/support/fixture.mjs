@@ -1,0 +1,48 @@
+import { at, file, html, multipart, plain } from './messages.mjs';
+import { newAccount } from './owner.mjs';
+import { accountVariables, connect } from './product.mjs';
+import { startRelay } from './relay.mjs';
+
+/** A new account with this mail in it, and a client that reaches it through a relay. */
+export async function serve(server, mailboxes, { variables, script } = {}) {
+  const account = await newAccount(server, mailboxes);
+  const relay = await startRelay(server.port, script);
+  const client = await connect({ ...accountVariables(account, relay.port), ...variables });
+  return { account, relay, client };
+}
+
+export const SMALL_ACCOUNT = {
+  INBOX: [
+    at('2026-03-02T10:00Z', {
+      id: 'quote@example.org',
+      subject: 'The roof',
+      body: multipart('mixed', plain('A quote for the roof.'), file('quote.txt', 'Total: 900')),
+    }),
+    at('2026-03-03T10:00Z', {
+      subject: 'Lunch',
+      body: multipart('alternative', plain('Stub'), html('<p>Lunch at noon?</p>')),
+      flags: ['\\Flagged'],
+    }),
+  ],
+  Sent: [
+    at('2026-03-02T12:00Z', {
+      from: 'me@example.org',
+      to: 'ann@example.org',
+      subject: 'Re: The roof',
+      'in-reply-to': '<quote@example.org>',
+      flags: ['\\Seen'],
+    }),
+  ],
+};
+
+/** A call of each tool that works on SMALL_ACCOUNT. */
+export const EVERY_TOOL = [
+  ['list_mailboxes', {}],
+  ['list_messages', {}],
+  ['get_message', { id: '1' }],
+  ['search_messages', { query: 'roof' }],
+  ['get_thread', { id: '1' }],
+  ['get_attachment', { id: '1', index: 1, format: 'base64' }],
+  ['search_contacts', { prefix: 'ann' }],
+  ['get_status', {}],
+];
