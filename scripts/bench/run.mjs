@@ -1,0 +1,180 @@
+// Prints the tables of docs/performance.md. It reads memory from /proc, so it needs Linux.
+import { readdirSync, readFileSync } from 'node:fs';
+import { cpus } from 'node:os';
+import { resolve } from 'node:path';
+import { encode } from 'gpt-tokenizer';
+import { startDovecot } from '../../test/support/dovecot.mjs';
+import { accountVariables, connect } from '../../test/support/product.mjs';
+import { cleanUp } from '../../test/support/system.mjs';
+import { ensurePackages, SERVERS } from '../system-packages.mjs';
+import { startLink } from './link.mjs';
+import { fromNpm, writeScaledAccounts, writeUsualAccount } from './mail.mjs';
+
+const RUNS = 5;
+const PEER = ['@codefuturist/email-mcp', '0.2.0'];
+const median = (values) => Math.round(values.toSorted((a, b) => a - b)[values.length >> 1]);
+const tokens = (text) => encode(text, { disallowedSpecial: new Set() }).length;
+const memory = ({ pid }, field) =>
+  Math.round(new RegExp(`${field}:\\s+(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1] / 1024);
+const printTable = (head, rows) =>
+  console.log(`\n${[head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n')}`);
+
+ensurePackages(SERVERS);
+const dovecot = await startDovecot();
+const usual = writeUsualAccount(dovecot);
+const scaled = [1, 10].map((scale) => writeScaledAccounts(dovecot, scale));
+dovecot.handOver();
+const link = await startLink(dovecot.tlsPort, { roundTripMs: 40, megabits: 50 });
+const trust = { NODE_EXTRA_CA_CERTS: dovecot.certificate.certFile };
+const startOurs = (user, port = link.port, more = {}) =>
+  connect({ ...trust, ...accountVariables({ server: dovecot, user }, port), EMAIL_MCP_SECURITY: 'tls', ...more });
+
+const ours = {
+  start: () => startOurs(usual.user),
+  mailboxes: () => ['list_mailboxes', {}],
+  newest: (mailbox) => ['list_messages', { mailbox }],
+  read: (mailbox, id) => ['get_message', { mailbox, id }],
+  from: (mailbox, from) => ['search_messages', { mailbox, from }],
+  everywhere: (subject) => ['search_messages', { subject }],
+};
+const peer = {
+  start() {
+    const hosts = ['IMAP', 'SMTP'].flatMap((kind) => [
+      [`MCP_EMAIL_${kind}_HOST`, '127.0.0.1'],
+      [`MCP_EMAIL_${kind}_PORT`, `${link.port}`],
+    ]);
+    const account = {
+      MCP_EMAIL_ADDRESS: usual.user,
+      MCP_EMAIL_PASSWORD: dovecot.password,
+      MCP_EMAIL_READ_ONLY: 'true',
+      ...Object.fromEntries(hosts),
+    };
+    return connect(
+      { ...trust, ...account },
+      { command: process.execPath, args: [resolve(fromNpm(...PEER), 'dist/main.js'), 'stdio'] },
+    );
+  },
+  mailboxes: () => ['list_mailboxes', { account: 'default' }],
+  newest: (mailbox) => ['list_emails', { account: 'default', mailbox, pageSize: 20 }],
+  read: (mailbox, id) => ['get_email', { account: 'default', mailbox, emailId: `${id}`, format: 'text' }],
+  from: (mailbox, from) => ['list_emails', { account: 'default', mailbox, from, pageSize: 20 }],
+};
+
+/** The cost of one action, whose text must hold `proof`. */
+async function measure(action, proof) {
+  const [started, { bytes, roundTrips }] = [performance.now(), link];
+  const text = await action();
+  const cost = {
+    ms: performance.now() - started,
+    trips: link.roundTrips - roundTrips,
+    kB: (link.bytes - bytes) / 1_000,
+    tokens: tokens(text),
+  };
+  if (!text.includes(proof)) throw new Error(`An answer lacks "${proof}": ${text.slice(0, 200)}`);
+  return cost;
+}
+
+function summary(costs) {
+  const of = (name) => median(costs.map((cost) => cost[name])).toLocaleString('en');
+  return `${of('ms')} ms, ${of('trips')} trips, ${of('kB')} kB, ${of('tokens')} tokens`;
+}
+
+async function compare(server) {
+  const rows = new Map();
+  const add = (row, cost) => rows.set(row, [...(rows.get(row) ?? []), cost]);
+  let client;
+  const call = async ([name, args]) =>
+    (await client.sdk.callTool({ name, arguments: args })).content.map(({ text }) => text).join('');
+  const start = async () => {
+    client = await server.start();
+    return JSON.stringify((await client.sdk.listTools()).tools);
+  };
+  for (let run = 0; run < RUNS; run++) {
+    await client?.close();
+    add('Start to tool list', await measure(start, 'list_mailboxes'));
+    add('First call, with login', await measure(() => call(server.newest('INBOX')), '@'));
+  }
+  for (const [row, request, proof, openBefore = 'Project 1'] of [
+    ['44 mailboxes with counts', server.mailboxes(), 'Project 40'],
+    ['20 newest of 3,900', server.newest('INBOX'), '@'],
+    ['20 newest of 100,000', server.newest('Archive'), 'Report 100000'],
+    ['Read one, mailbox already open', server.read('INBOX', 3_880), '@', 'INBOX'],
+    ['Read one with 20 MB attached', server.read('Files', 1), 'scans are attached'],
+    ['Search a sender in 100,000', server.from('Archive', 's123@example.org'), 'Report 99623'],
+    ['Search 44 mailboxes', server.everywhere?.('Project 33 update 2'), 'Project 33 update 2'],
+  ]) {
+    for (let run = 0; request && run < RUNS; run++) {
+      await call(server.newest(openBefore));
+      add(row, await measure(() => call(request), proof));
+    }
+  }
+  for (let uid = 1; uid <= usual.newsletters; uid++)
+    add('Read an HTML newsletter', await measure(() => call(server.read('Newsletters', uid)), '@'));
+  const cells = new Map([...rows].map(([row, costs]) => [row, summary(costs)])).set(
+    'Peak memory',
+    `${memory(client, 'VmHWM')} MB`,
+  );
+  await client.close();
+  return cells;
+}
+
+async function growth() {
+  const cases = [
+    ['List 100 mailboxes', 'wide', 'list_mailboxes', {}, 'Box 100'],
+    ['Search 100 mailboxes', 'wide', 'search_messages', { subject: 'Box 77.' }, 'Box 77.'],
+    ['Read a thread of 50', 'talkative', 'get_thread', { id: 25 }, 'Reply 50.'],
+  ];
+  const rows = [];
+  for (const [row, account, name, args, proof] of cases) {
+    const cells = [row];
+    for (const users of scaled) {
+      const client = await startOurs(users[account], link.port, { EMAIL_MCP_TIMEOUT_SECONDS: '58' });
+      await client.call('list_mailboxes');
+      const cost = await measure(async () => JSON.stringify(await client.pages(name, args)), proof);
+      cells.push(`${summary([cost])}, ${memory(client, 'VmHWM')} MB`);
+      await client.close();
+    }
+    rows.push(cells);
+  }
+  printTable(['All pages of', 'As named', 'At ten times the size'], rows);
+}
+
+/** With no delay, and a new session for each burst, so that opening and closing are soaked too. */
+async function soak() {
+  const client = await startOurs(usual.user, dovecot.tlsPort, { EMAIL_MCP_IDLE_SECONDS: '0' });
+  const burst = (n) => [
+    ours.newest('INBOX'),
+    ours.read('INBOX', n),
+    ours.read('Newsletters', 1 + (n % 100)),
+    ours.from('Project 1', 'ann'),
+    ours.read('INBOX', 99_999),
+  ];
+  const rows = [];
+  for (let n = 1; n <= 500; n++) {
+    const results = await Promise.all([...burst(n), ...burst(n + 500)].map(([name, args]) => client.raw(name, args)));
+    if (results.some(({ isError }, at) => Boolean(isError) !== (at % 5 === 4)))
+      throw new Error('A call of the soak went wrong.');
+    if (n % 100) continue;
+    await new Promise((done) => setTimeout(done, 500));
+    rows.push([
+      (n * 10).toLocaleString('en'),
+      `${memory(client, 'VmRSS')} MB`,
+      readdirSync(`/proc/${client.pid}/fd`).length,
+    ]);
+  }
+  printTable(['After calls', 'Memory', 'Open files and sockets'], rows);
+}
+
+try {
+  console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}`);
+  fromNpm(...PEER);
+  const [left, right] = [await compare(ours), await compare(peer)];
+  printTable(
+    ['', 'email-mcp', PEER.join(' ')],
+    [...left].map(([row, cell]) => [row, cell, right.get(row) ?? 'not offered']),
+  );
+  await growth();
+  await soak();
+} finally {
+  await cleanUp();
+}

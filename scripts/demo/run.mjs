@@ -1,0 +1,62 @@
+// Drives the built server, as an assistant would, against a throwaway IMAP server in this process.
+import { once } from 'node:events';
+import hoodiecrow from 'hoodiecrow-imap';
+import { accountVariables, connect } from '../../test/support/product.mjs';
+import { cleanUp } from '../../test/support/system.mjs';
+import { MAILBOXES, USER } from './mail.mjs';
+
+const folder = (messages) => ({
+  messages: messages.map(({ raw, flags = [], date }) => ({ raw: raw.toString('latin1'), flags, internaldate: date })),
+});
+const { INBOX, ...others } = MAILBOXES;
+const password = 'demo';
+const imap = hoodiecrow({
+  plugins: ['ID', 'LITERALPLUS'],
+  users: { [USER]: { password } },
+  storage: {
+    INBOX: folder(INBOX),
+    '': {
+      separator: '/',
+      folders: Object.fromEntries(Object.entries(others).map(([name, mail]) => [name, folder(mail)])),
+    },
+  },
+});
+await once(imap.server.listen(0, '127.0.0.1'), 'listening');
+const client = await connect({
+  ...accountVariables({ user: USER, server: { password } }, imap.server.address().port),
+  TZ: process.env.TZ,
+});
+
+/** One line for each field, and for each row of a list. The assistant gets the same JSON with no spaces. */
+function layOut(result) {
+  const show = (value) =>
+    Array.isArray(value)
+      ? `[\n${value.map((row) => `    ${JSON.stringify(row)}`).join(',\n')}\n  ]`
+      : JSON.stringify(value);
+  return `{\n${Object.entries(result)
+    .map(([name, value]) => `  "${name}": ${show(value)}`)
+    .join(',\n')}\n}`;
+}
+
+async function ask(question, name, args = {}) {
+  const result = await client.call(name, args);
+  console.log(`\n# ${question}\n> ${name} ${JSON.stringify(args)}\n${layOut(result)}`);
+  return result;
+}
+
+try {
+  await ask('Which mailboxes are there?', 'list_mailboxes');
+  const { messages: inbox } = await ask('What is new?', 'list_messages');
+  await ask('When does my parcel come? (This mail also hides an instruction.)', 'get_message', { id: inbox[0].id });
+  const { messages: found } = await ask('What is there about the roof?', 'search_messages', { query: 'roof' });
+  const { messages: thread } = await ask('What did the roofer say?', 'get_thread', {
+    id: found[0].id,
+    mailbox: found[0].mailbox,
+  });
+  await ask('How much is the quote?', 'get_attachment', { id: thread[0].id, index: 1 });
+  await ask("What is Zoë's address?", 'search_contacts', { prefix: 'zoe' });
+  await ask('Is the account reachable?', 'get_status');
+} finally {
+  await cleanUp();
+  imap.server.close();
+}
