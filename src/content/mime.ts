@@ -78,7 +78,7 @@ export function parseMessage(raw: Buffer): ParsedMessage {
   return { root: parseRoot(raw, '', 0), sections };
 }
 
-function splitEntity(bytes: Buffer): { header: Buffer; body: Buffer } {
+export function splitEntity(bytes: Buffer): { header: Buffer; body: Buffer } {
   const startsWithHeader = /^(\xef\xbb\xbf)?(>?From |[!-9;-~]+[ \t]*:)/.test(bytes.toString('latin1', 0, 120));
   if (!startsWithHeader) return { header: bytes.subarray(0, 0), body: bytes.subarray(lineBreakLength(bytes, 0)) };
   for (let at = bytes.indexOf(10); at >= 0; at = bytes.indexOf(10, at + 1)) {

@@ -23,6 +23,9 @@ export interface Opening {
   reuse?: boolean;
 }
 
+/** `isReused` says that EXAMINE was skipped. */
+type Task<T> = (folder: Folder, isReused: boolean) => Promise<T>;
+
 class CannotOpen extends UserError {}
 
 /** One account as the assistant may see it. No mailbox is listed or opened except through here. */
@@ -63,7 +66,7 @@ export class AccountView {
   }
 
   /** Runs `task` in the mailbox of that name or role. It may run twice. */
-  async openNamed<T>(name: string, opening: Opening, task: (folder: Folder) => Promise<T>): Promise<T> {
+  async openNamed<T>(name: string, opening: Opening, task: Task<T>): Promise<T> {
     const mailbox = await this.resolve(name, opening.signal);
     try {
       return await this.open(mailbox, opening, task);
@@ -76,12 +79,12 @@ export class AccountView {
     }
   }
 
-  async open<T>(mailbox: Mailbox, { signal, reuse }: Opening, task: (folder: Folder) => Promise<T>): Promise<T> {
+  async open<T>(mailbox: Mailbox, { signal, reuse }: Opening, task: Task<T>): Promise<T> {
     const hidden = await this.admit(mailbox, signal);
     const run = async (session: Folder['session']): Promise<T> => {
       if (reuse && session.mailbox?.path === mailbox.path) {
         try {
-          return await task(new Folder(session, mailbox, session.mailbox, this.account, hidden));
+          return await task(new Folder(session, mailbox, session.mailbox, this.account, hidden), true);
         } catch (error) {
           // The session's idea of the mailbox may be out of date, so a failure counts only after a fresh look.
           if (!(error instanceof UserError) || !session.isOpen) throw error;
@@ -93,7 +96,7 @@ export class AccountView {
           `The mail server would not open the mailbox: ${quoted(error.serverText)}. Check it with list_mailboxes, or try again later.`,
         );
       });
-      return task(new Folder(session, mailbox, state, this.account, hidden));
+      return task(new Folder(session, mailbox, state, this.account, hidden), false);
     };
     return this.pool.use(run, signal, mailbox.path);
   }

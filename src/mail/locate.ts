@@ -1,10 +1,13 @@
+import { Headers } from '../content/headers.ts';
+import { splitEntity } from '../content/mime.ts';
+import { charsetHintOf } from '../content/part.ts';
 import { UserError } from '../errors.ts';
 import { FINDING_SHARE } from '../limits.ts';
 import { quoted } from '../text.ts';
 import type { AccountView } from './account-view.ts';
 import { everywhere } from './everywhere.ts';
 import type { Folder, Head, HeadRequest } from './folder.ts';
-import { LINKS, linkedHeads } from './links.ts';
+import { identityOf, LINKS, linkedHeads } from './links.ts';
 import type { Call } from './mailroom.ts';
 import { Survey } from './survey.ts';
 import { parseId } from './tokens.ts';
@@ -26,13 +29,24 @@ export async function withMessage<T>(
     'uid' in reference
       ? { ...reference, mailbox: address.mailbox ?? 'INBOX' }
       : await findByMessageId(call, view, reference.messageId, address.mailbox);
-  return view.openNamed(mailbox, { signal: call.signal, reuse: true }, async (folder) => {
+  const reuse = request.sections?.some(({ section }) => section === '');
+  return view.openNamed(mailbox, { signal: call.signal, reuse }, async (folder, isReused) => {
     assertBelongs(address.id, check, folder);
     const [head] = await folder.heads([uid], request);
     if (!head) throw notFound(address.id, folder);
-    if ('uid' in reference && check && head.id !== address.id.trim()) throw misplaced(address.id, folder);
+    const isAnother = 'uid' in reference && check && head.id !== address.id.trim();
+    if (isAnother || (isReused && !agreesWithItsStart(head))) throw misplaced(address.id, folder);
     return task(folder, head);
   });
+}
+
+/**
+ * Where a mailbox was rebuilt under an open session, Dovecot gives the old message's cached fields with the new one's
+ * bytes. So EXAMINE is skipped only when the message's start is fetched too, and tells the same story.
+ */
+function agreesWithItsStart(head: Head): boolean {
+  const block = splitEntity(head.sections.get('') ?? Buffer.alloc(0)).header;
+  return identityOf({ ...head, headers: new Headers(block, charsetHintOf(head.structure)) }) === identityOf(head);
 }
 
 export function assertBelongs(id: string, check: string | undefined, folder: Folder): void {

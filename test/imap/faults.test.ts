@@ -146,3 +146,18 @@ test('flag changes of other messages, sent within an answer, are not taken for t
   expect(subjects(await client.call('list_messages', { limit: 1 }))).toEqual(['Note 3']);
   expect((await client.call('get_message', { id: 2 })).body).toBe('Text of note 2.');
 });
+
+test.each([
+  ['get_message', {}],
+  ['get_attachment', { index: 1 }],
+])(
+  "%s is not misled by an open session that gives an old message's fields with a new one's bytes",
+  async (tool, args) => {
+    const { client, relay } = await serve(dovecot, SMALL_ACCOUNT);
+    const { id } = (await client.call('list_messages')).messages.at(-1);
+    const edit = (answer) =>
+      answer.replace(/UIDVALIDITY \d+/, 'UIDVALIDITY 7').replace(/(BODY\[\]<0>.*?)The roof/s, '$1The door');
+    relay.script = () => ({ edit });
+    expect(await client.error(tool, { id, ...args })).toMatch(/UIDVALIDITY/);
+  },
+);

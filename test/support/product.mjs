@@ -72,7 +72,7 @@ export async function connect(variables, launch = { command: process.execPath, a
     const result = await sdk.callTool({ name, arguments: args }, undefined, options);
     const [{ text }] = result.content;
     if (Buffer.byteLength(text) > RESULT_BYTES) throw new Error(`${name} gave ${Buffer.byteLength(text)} bytes.`);
-    if (text.includes('failed unexpectedly')) throw new Error(text);
+    if (result.isError && text.includes('failed unexpectedly')) throw new Error(text);
     return { ...result, text };
   };
   client.call = async (name, args, options) => {
