@@ -1,10 +1,19 @@
 // Everything that CI checks. Arguments go to Vitest: `npm test -- search` runs the files with that in their name.
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { fileURLToPath } from 'node:url';
 import { ensureCyrus, ensurePackages, KEYRINGS, SERVERS } from './system-packages.mjs';
 
-await import('./prepare.mjs');
-ensurePackages([...SERVERS, ...KEYRINGS]);
-ensureCyrus();
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+// npm and apt work side by side.
+const built = once(spawn(process.execPath, ['scripts/prepare.mjs'], { stdio: 'inherit' }), 'exit');
+try {
+  ensurePackages([...SERVERS, ...KEYRINGS]);
+  ensureCyrus();
+} finally {
+  if ((await built)[0] !== 0) process.exit(1);
+}
 
 const steps = [
   ['node_modules/.bin/biome', 'ci', '--error-on-warnings'],

@@ -76,7 +76,7 @@ async function measure(action, proof) {
 
 function summary(costs) {
   const of = (name) => median(costs.map((cost) => cost[name])).toLocaleString('en');
-  return `${of('ms')} ms, ${of('trips')} trips, ${of('kB')} kB, ${of('tokens')} tokens`;
+  return `${of('ms')} ms, ${of('trips')} RT, ${of('kB')} kB, ${of('tokens')} tokens`;
 }
 
 async function compare(server) {

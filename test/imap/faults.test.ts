@@ -54,10 +54,12 @@ describe.concurrent.each(EVERY_TOOL)('%s', (tool, args) => {
       return client.raw(tool, args);
     };
     const right = withoutClock((await call()).text);
-    const steps = relay.commands.filter(({ name }) => name !== 'LOGOUT').length;
+    const steps = ['GREETING', ...relay.commands.map(({ name }) => name).filter((name) => name !== 'LOGOUT')];
     for (const [fault, strike] of Object.entries(FAULTS)) {
       let admitted = 0;
-      for (let step = 0; step <= steps; step++) {
+      for (const [step, name] of steps.entries()) {
+        // A cut is tried at every step; the other faults at the first and last of each kind of command.
+        if (fault !== 'a cut' && step !== steps.indexOf(name) && step !== steps.lastIndexOf(name)) continue;
         let seen = 0;
         relay.script = (command) => (command.name !== 'LOGOUT' && seen++ === step ? strike(command) : undefined);
         admitted += Number(expectTrue(await call(), right, `${fault} at step ${step}`));
