@@ -1,13 +1,13 @@
 // Cost follows the answer, not the mailbox. These count round trips and bytes; time is the benchmark's business.
 import { randomBytes } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
-import { startDovecot } from '../support/dovecot.mjs';
+import { MBOX, startDovecot } from '../support/dovecot.mjs';
 import { SMALL_ACCOUNT, serve } from '../support/fixture.mjs';
 import { at, file, html, mail, multipart, plain } from '../support/messages.mjs';
 import { accountVariables, connect, subjects } from '../support/product.mjs';
 import { advertising, startRelay } from '../support/relay.mjs';
 
-const dovecot = await startDovecot();
+const [dovecot, mboxServer] = await Promise.all([startDovecot(), startDovecot({ config: MBOX })]);
 const minute = (n) => Date.UTC(2026, 0, 1, 0, n);
 const range = (from, to) => Array.from({ length: Math.abs(to - from) + 1 }, (_, n) => from + n * Math.sign(to - from));
 const reports = (from, to) => range(from, to).map((n) => `Report ${n}`);
@@ -15,8 +15,8 @@ const reports = (from, to) => range(from, to).map((n) => `Report ${n}`);
 const SIZE = 100_000;
 /** Filed in the middle, though it arrived last. */
 const LATE = 50_000;
-const [large, wide, talkative] = [dovecot.newUser(), dovecot.newUser(), dovecot.newUser()];
-dovecot.writeMaildir(large, 'INBOX', SIZE, (n) => {
+const [large, wide, talkative] = [mboxServer, dovecot, dovecot].map((server) => ({ server, user: server.newUser() }));
+mboxServer.writeMbox(large.user, SIZE, (n) => {
   const body =
     n === SIZE - 2_500 ? multipart('mixed', plain('Attached.'), file('a.txt', 'a')) : `Figures for day ${n}.`;
   return {
@@ -24,15 +24,15 @@ dovecot.writeMaildir(large, 'INBOX', SIZE, (n) => {
     flags: n % 2 ? 'S' : '',
   };
 });
-dovecot.writeMaildir(wide, 'INBOX', 0);
+dovecot.writeMaildir(wide.user, 'INBOX', 0);
 for (const n of range(1, 1_000))
-  dovecot.writeMaildir(wide, `Project ${n}`, 1, () => at(minute(n), { subject: `Report ${n}` }));
+  dovecot.writeMaildir(wide.user, `Project ${n}`, 1, () => at(minute(n), { subject: `Report ${n}` }));
 for (const [mailbox, parity] of [
   ['INBOX', 1],
   ['Sent', 0],
 ]) {
   // Each names only its parent, and 500 other messages share the subject.
-  dovecot.writeMaildir(talkative, mailbox, 750, (uid) => {
+  dovecot.writeMaildir(talkative.user, mailbox, 750, (uid) => {
     const n = uid * 2 - parity;
     const link = n > 1 && n <= 500 ? `<t${n - 1}@example.org>` : null;
     return at(minute(n), {
@@ -44,11 +44,12 @@ for (const [mailbox, parity] of [
   });
 }
 dovecot.handOver();
+mboxServer.handOver();
 
-async function open(user, script) {
-  const relay = await startRelay(dovecot.port, script);
+async function open(account, script) {
+  const relay = await startRelay(account.server.port, script);
   const client = await connect({
-    ...accountVariables({ server: dovecot, user }, relay.port),
+    ...accountVariables(account, relay.port),
     EMAIL_MCP_TIMEOUT_SECONDS: '120',
   });
   await client.call('get_status');

@@ -14,6 +14,7 @@ import {
 } from './system.mjs';
 
 export const PASSWORD = 'correct-horse-7';
+export const MBOX = 'mail_location = mbox:~/mail\nmbox_very_dirty_syncs = yes';
 
 /** A real Dovecot on loopback. Any user name logs in with `password`, and has a mailbox of its own. */
 export async function startDovecot({ password = PASSWORD, certificate = makeCertificate(), config = '', passdb } = {}) {
@@ -84,7 +85,18 @@ export async function startDovecot({ password = PASSWORD, certificate = makeCert
       }
       writeFileSync(join(box, 'dovecot-uidlist'), `${list.join('\n')}\n`);
     },
-    /** Call after the last writeMaildir. */
+    /** The same for the INBOX of a server started with MBOX. One file costs less than 100,000. */
+    writeMbox(user, count, messageAt) {
+      const entries = Array.from({ length: count }, (_, n) => {
+        const { raw, date, flags = '' } = messageAt(n + 1);
+        const [weekday, day, month, year, time] = date.toUTCString().split(/,? /);
+        const status = flags.includes('S') ? 'RO' : 'O';
+        return `From test ${weekday} ${month} ${day} ${time} ${year} +0000\nStatus: ${status}\n${raw}\n`;
+      });
+      mkdirSync(join(mail, user, 'mail'), { recursive: true });
+      writeFileSync(join(mail, user, 'mail', 'inbox'), entries.join('').replaceAll('\r', ''));
+    },
+    /** Call after the last write. */
     handOver: () => giveToMailUser(mail),
   };
 }
