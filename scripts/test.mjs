@@ -1,4 +1,4 @@
-// Everything that CI checks. Arguments go to Vitest: `npm test -- search` runs the files with that in their name.
+// Everything that CI checks. Arguments go to Vitest: `npm test -- keyring` runs the files with that in their name.
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';

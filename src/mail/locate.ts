@@ -78,7 +78,7 @@ async function findByMessageId(
   name: string | undefined,
 ): Promise<{ uid: number; check: string; mailbox: string }> {
   const [survey, signal] = [new Survey(call), call.until(FINDING_SHARE)];
-  const isAnywhere = name === undefined || name === 'all';
+  const isAnywhere = name === undefined || name.toLowerCase() === 'all';
   const places = isAnywhere
     ? await everywhere(view, survey, signal, true)
     : [{ view, mailbox: await view.resolve(name, signal) }];
