@@ -51,10 +51,10 @@ export function explainFailure(
       `Check the server's name; for a server of your own, pin the certificate with ${setupCommand(account.name)} or set NODE_EXTRA_CA_CERTS.`,
     );
   }
-  const failure = (what: string, fix: string, kind?: 'busy'): ConnectFailure =>
+  const failure = (what: string, fix: string, kind?: ConnectFailure['kind']): ConnectFailure =>
     new ConnectFailure('connection', `The connection to ${server} ${what}`, fix, kind);
   if (/WRONG_VERSION|PACKET_LENGTH|UNKNOWN_PROTOCOL/.test(code))
-    return failure('failed: it does not speak TLS', 'Use port 993, or security starttls.');
+    return failure('failed: it does not speak TLS', 'Use port 993, or security starttls.', 'clear text');
   if (/STARTTLS/.test(detail))
     return failure(
       'could not be secured with STARTTLS, so no password was sent',
@@ -88,9 +88,10 @@ function loginFailure(account: Account, code: string, detail: string): ConnectFa
   const usual = account.oauth
     ? `Check that IMAP is switched on, and sign in again ${where}.`
     : `Correct the username or password ${where}.`;
+  const hint = account.password === account.password?.trim() ? '' : '; the password starts or ends with a space';
   return new ConnectFailure(
     'login',
-    `${account.host} refused the login: "${detail}"`,
+    `${account.host} refused the login: "${detail}"${hint}`,
     (!account.oauth && loginAdvice(account)) || usual,
     'refused',
   );

@@ -8,8 +8,11 @@ export class ConnectFailure extends UserError {
     readonly step: Step,
     readonly problem: string,
     readonly fix: string,
-    /** `refused`: the credentials are wrong. `busy`: they may be right, and another try may work. */
-    readonly kind?: 'refused' | 'busy',
+    /**
+     * `refused`: the credentials are wrong. `busy`: they may be right, and another try may work. `clear text`: the
+     * port does not start with TLS.
+     */
+    readonly kind?: 'refused' | 'busy' | 'clear text',
   ) {
     super(`${problem}. ${fix}`);
   }

@@ -4,7 +4,7 @@ import type { ImapCompileNode } from 'imapflow/lib/handler/types.js';
  * Every command that may be sent. None can change a mailbox: EXAMINE opens one read-only, where SELECT would not, and
  * CLOSE is absent because it expunges.
  */
-export const ALLOWED_COMMANDS: ReadonlySet<string> = new Set([
+const ALLOWED_COMMANDS: ReadonlySet<string> = new Set([
   'CAPABILITY',
   'STARTTLS',
   'LOGIN',

@@ -61,7 +61,7 @@ export function chooseMailbox(mailboxes: Mailbox[], written: string): Mailbox {
   );
 }
 
-export function isBelow({ name, delimiter }: Mailbox, parent: string): boolean {
+function isBelow({ name, delimiter }: Mailbox, parent: string): boolean {
   return delimiter !== '' && name.startsWith(parent + delimiter);
 }
 

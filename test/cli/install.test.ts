@@ -109,19 +109,19 @@ test('an old entry gets the new paths and keeps its own settings', async () => {
 });
 
 test.each([
-  ['cursor', '.cursor/mcp.json', '{"mcpServers": {'],
-  ['cursor', '.cursor/mcp.json', '[]'],
-  ['cursor', '.cursor/mcp.json', '{"mcpServers": []}'],
-  ['cursor', '.cursor/mcp.json', Buffer.from('{"name":"ü"}', 'latin1')],
-  ['cursor', '.cursor/mcp.json', Buffer.from('\ufeff{}', 'utf16le')],
-  ['codex', '.codex/config.toml', 'model = '],
-  ['codex', '.codex/config.toml', 'mcp_servers = { other = { command = "b" } }'],
-])('%s: %s with %j is left alone, and the snippet is printed', async (client, relativePath, before) => {
+  ['cursor', '.cursor/mcp.json', '{\n"mcpServers": {', 'as JSON at line 2'],
+  ['cursor', '.cursor/mcp.json', '[]', 'listed by name'],
+  ['cursor', '.cursor/mcp.json', '{"mcpServers": []}', 'listed by name'],
+  ['cursor', '.cursor/mcp.json', Buffer.from('{"name":"ü"}', 'latin1'), 'not saved as UTF-8'],
+  ['cursor', '.cursor/mcp.json', Buffer.from('\ufeff{}', 'utf16le'), 'not saved as UTF-8'],
+  ['codex', '.codex/config.toml', 'model = ', 'as TOML at line 1'],
+  ['codex', '.codex/config.toml', 'mcp_servers = { other = { command = "b" } }', 'cannot be edited safely'],
+])('%s: %s with %j is left alone, and the snippet is printed', async (client, relativePath, before, cause) => {
   const { path, install } = homeWith(relativePath, before);
   expect(await install(client)).toEqual({
     status: 1,
     stdout: expect.stringContaining(BIN),
-    stderr: expect.stringContaining('left as it is'),
+    stderr: expect.stringMatching(`${cause}.*left as it is`),
   });
   expect(readFileSync(path)).toEqual(Buffer.from(before));
 });

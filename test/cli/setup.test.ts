@@ -56,7 +56,8 @@ test('with flags, a failure names its step and leaves the old account whole', as
   const before = await keyring.get('default');
   const refusing = await startRelay(dovecot.port, ({ name }) => name === 'EXAMINE' && { reply: '$ NO IMAP is off' });
   for (const [flags, password, reason] of [
-    [[], 'wrong', /refused the login/],
+    [[], 'wrong', /refused the login: "[^"]*"\./],
+    [[], `${dovecot.password} `, /starts or ends with a space/],
     [[], '', /stdin is empty/],
     [[], 'x'.repeat(100_000), /over 4096 bytes/],
     [['--host', `localhost:${await freePort()}`], undefined, /connection .* was refused/],
@@ -122,7 +123,7 @@ describe('the wizard', () => {
     await terminal.answers('IMAP server', ` IMAPS://LocalHost:${dovecot.port}/`);
     await terminal.sees('does not speak TLS');
     await terminal.answers('IMAP server');
-    await terminal.answers('Security', KEY.down);
+    await terminal.answers('Security');
     await terminal.sees(fingerprint);
     await terminal.answers('Trust this certificate', 'y');
     await terminal.sees('refused the login');

@@ -35,6 +35,8 @@ for (const at of [22, bomb.lastIndexOf('PK\x01\x02') + 24]) lyingBomb.writeUInt3
 const READABLE = [
   ['UTF-8 with a mark', Buffer.from('\ufeffa;ü\r\nb;ß'), 'text/plain', 'a;ü\nb;ß'],
   ['UTF-16', iconv.encode('Grüße', 'utf-16', { addBOM: true }), 'text/plain', 'Grüße'],
+  ['text padded with NULs', Buffer.from('Ann Example\0\0\0 Leeds'), 'text/plain', 'Ann Example Leeds'],
+  ['a log in colour', Buffer.from('\x1b[1;32mpassed\x1b[0m [2m]'), 'text/plain', 'passed [2m]'],
   ['a legacy code page', iconv.encode(RUSSIAN, 'windows-1251'), 'text/plain', RUSSIAN],
   [
     'text that starts like a program',

@@ -7,7 +7,7 @@ import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js'
 import { onCleanUp, temporaryFolder } from './system.mjs';
 
 export const BIN = fileURLToPath(new URL('../../dist/email-mcp.js', import.meta.url));
-export const RESULT_BYTES = 24_000;
+const RESULT_BYTES = 24_000;
 
 export function environment(variables = {}) {
   const home = variables.HOME ?? temporaryFolder();

@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { deepStrictEqual } from 'node:assert';
 import * as z from 'zod';
 import type { Launch } from './launch.ts';
 
@@ -9,6 +9,9 @@ export interface ConfigFormat {
   /** The text with the server in it, and all else as it was. Throws if that cannot be done. */
   edit(text: string, launch: Launch): string;
 }
+
+/** Its message ends the sentence that starts with the file's name. */
+export class UnusableConfig extends Error {}
 
 const table = z.record(z.string(), z.unknown()).default({});
 
@@ -29,11 +32,14 @@ export function withServer(
 }
 
 /** Edits are made in the text, to keep comments and layout, and then proved by parsing it again. */
-export function assertReadsAs(parsed: unknown, expected: object): void {
+export function assertReadsAs(parse: () => unknown, expected: object): void {
   const plain = (value: unknown): unknown =>
     JSON.parse(JSON.stringify(value, (_, inner) => (typeof inner === 'bigint' ? `${inner}` : inner)));
-  if (!isDeepStrictEqual(plain(parsed), plain(expected)))
-    throw new Error('The edit would change more than the one entry.');
+  try {
+    deepStrictEqual(plain(parse()), plain(expected));
+  } catch {
+    throw new UnusableConfig('is laid out in a way that cannot be edited safely');
+  }
 }
 
 export function lineEndOf(text: string): string {

@@ -5,6 +5,7 @@ import { codeOf, UsageError, UserError } from '../../errors.ts';
 import { printable, quoted } from '../../text.ts';
 import { type Command, parseFlags } from '../command.ts';
 import { CLIENTS, type Client } from './clients.ts';
+import { UnusableConfig } from './config-format.ts';
 import { currentLaunch } from './launch.ts';
 import { replaceFile } from './replace-file.ts';
 
@@ -41,7 +42,7 @@ export function installInto({ title, path: pathOf, format }: Client): string {
   const shown = printable(path, 1_000);
   try {
     const bytes = existsSync(path) ? readFileSync(path) : Buffer.alloc(0);
-    if (!isUtf8(bytes)) throw new Error('It is not UTF-8.');
+    if (!isUtf8(bytes)) throw new UnusableConfig('cannot be parsed, since it is not saved as UTF-8');
     const text = bytes.toString();
     const mark = text.startsWith(BYTE_ORDER_MARK) ? BYTE_ORDER_MARK : '';
     const edited = mark + format.edit(text.slice(mark.length), launch);
@@ -50,11 +51,14 @@ export function installInto({ title, path: pathOf, format }: Client): string {
     return `Added email-mcp to ${shown}. Restart ${title} to use it.`;
   } catch (error) {
     console.log(format.snippet(launch));
-    const problem = codeOf(error)
-      ? `cannot be changed (${codeOf(error)})`
-      : 'cannot be parsed as the UTF-8 config that the client expects';
     throw new UserError(
-      `${shown} ${problem}, so it was left as it is. Mend it and run this again, or add the snippet above yourself.`,
+      `${shown} ${problemOf(error)}, so it was left as it is. Mend it and run this again, or add the snippet above yourself.`,
     );
   }
+}
+
+function problemOf(error: unknown): string {
+  if (error instanceof UnusableConfig) return error.message;
+  if (codeOf(error)) return `cannot be changed (${codeOf(error)})`;
+  return 'cannot be parsed as a config whose servers are listed by name';
 }

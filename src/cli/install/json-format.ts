@@ -1,13 +1,21 @@
 import { applyEdits, modify, type ParseError, parse as parseJsonc } from 'jsonc-parser';
-import { assertReadsAs, type ConfigFormat, changedNames, lineEndOf, SERVER_NAME, withServer } from './config-format.ts';
+import {
+  assertReadsAs,
+  type ConfigFormat,
+  changedNames,
+  lineEndOf,
+  SERVER_NAME,
+  UnusableConfig,
+  withServer,
+} from './config-format.ts';
 import type { Launch } from './launch.ts';
 
 export function jsonFormat(key: string, extra: { type?: 'stdio' } = {}): ConfigFormat {
   const parse = (text: string): unknown => {
     const errors: ParseError[] = [];
     const value = parseJsonc(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
-    if (errors.length) throw new Error('It is not JSON.');
-    return value;
+    if (!errors[0]) return value;
+    throw new UnusableConfig(`cannot be parsed as JSON at line ${text.slice(0, errors[0].offset).split('\n').length}`);
   };
   const snippet = (launch: Launch): string =>
     JSON.stringify({ [key]: { [SERVER_NAME]: { ...extra, ...launch } } }, null, 2);
@@ -30,7 +38,7 @@ export function jsonFormat(key: string, extra: { type?: 'stdio' } = {}): ConfigF
       const edited = Object.keys(earlier).length
         ? changed.reduce((current, name) => set(current, [name], entry[name]), text)
         : set(text, [], entry);
-      assertReadsAs(parse(edited), config);
+      assertReadsAs(() => parse(edited), config);
       return edited;
     },
   };

@@ -1,5 +1,13 @@
-import { parse, stringify } from 'smol-toml';
-import { assertReadsAs, type ConfigFormat, changedNames, lineEndOf, SERVER_NAME, withServer } from './config-format.ts';
+import { parse, stringify, TomlError } from 'smol-toml';
+import {
+  assertReadsAs,
+  type ConfigFormat,
+  changedNames,
+  lineEndOf,
+  SERVER_NAME,
+  UnusableConfig,
+  withServer,
+} from './config-format.ts';
 
 const KEY = 'mcp_servers';
 const TABLE_START = /^(?=[ \t]*\[[^\n,]*\][ \t]*(?:#.*)?\r?$)/m;
@@ -10,7 +18,11 @@ function snippet(entry: object): string {
 }
 
 function read(toml: string): unknown {
-  return parse(toml, { integersAsBigInt: 'asNeeded' });
+  try {
+    return parse(toml, { integersAsBigInt: 'asNeeded' });
+  } catch (error) {
+    throw error instanceof TomlError ? new UnusableConfig(`cannot be parsed as TOML at line ${error.line}`) : error;
+  }
 }
 
 export const tomlFormat: ConfigFormat = {
@@ -31,7 +43,7 @@ export const tomlFormat: ConfigFormat = {
     if (!tables.some((table) => OWN_TABLE.test(table)))
       updated.push(text && eol, snippet(entry).replaceAll('\n', eol), eol);
     const edited = updated.join('');
-    assertReadsAs(read(edited), config);
+    assertReadsAs(() => read(edited), config);
     return edited;
   },
 };

@@ -83,7 +83,9 @@ export class Wizard {
     }
     const answer = await questions.askServer(account);
     const isSecurityInDoubt = failure?.step === 'connection' && answer.port !== 993;
-    const { host, port, security } = isSecurityInDoubt ? await questions.askSecurity(answer) : answer;
+    const isStarttls = failure?.kind === 'clear text' && answer.port === account.port;
+    const likely: ServerAddress = isStarttls ? { ...answer, security: 'starttls' } : answer;
+    const { host, port, security } = isSecurityInDoubt ? await questions.askSecurity(likely) : answer;
     const next = { ...account, host, port, security, fingerprint: undefined };
     // What the person typed for a mistyped host is meant for the corrected one. A stored secret or a token is not.
     const isTyped = account.password !== undefined && account.password !== this.stored?.password;

@@ -36,13 +36,17 @@ async function sniff(bytes: Buffer, { declaredType, charset }: DocumentFile): Pr
   if (start.startsWith('PK\x03\x04')) return 'application/zip';
   if (start.startsWith('{\\rtf')) return 'application/rtf';
   const sample = bytes.subarray(0, 8_000);
-  const controls = sample.filter((byte) => byte < 9 || (byte > 15 && byte < 26)).length;
-  if (!sample.includes(0) && controls <= sample.length / 100) return 'text/plain';
+  const share = (isCounted: (byte: number) => boolean): number =>
+    sample.filter(isCounted).length / (sample.length || 1);
+  const readsAsText = share((byte) => (byte > 0 && byte < 9) || (byte > 15 && byte < 26)) <= 0.01;
+  if (readsAsText && !sample.includes(0)) return 'text/plain';
   const isWide = wideEncoding(bytes, charset?.toLowerCase()) !== undefined;
   // A UTF-16 byte-order mark is also how an MPEG frame starts.
   if (isWide && /^(\xff\xfe|\xfe\xff)/.test(start)) return 'text/plain';
   const known = await fileTypeFromBuffer(bytes).catch(() => undefined);
-  return known?.mime ?? (isWide ? 'text/plain' : 'application/octet-stream');
+  // Fixed-width exports pad their text with NULs.
+  const isPadded = readsAsText && share((byte) => byte === 0) <= 0.25;
+  return known?.mime ?? (isWide || isPadded ? 'text/plain' : 'application/octet-stream');
 }
 
 async function extractAs(type: string, bytes: Buffer, file: DocumentFile): Promise<Extraction> {

@@ -36,7 +36,7 @@ export interface Window {
   isApproximate: boolean;
 }
 
-export function compareHits(a: Hit, b: Hit): number {
+function compareHits(a: Hit, b: Hit): number {
   return b.arrival - a.arrival || b.uid - a.uid;
 }
 
