@@ -46,6 +46,10 @@ export const ATTACHMENT_BYTES = 52_428_800;
 export const RAW_MESSAGE_BYTES = 25_000_000;
 /** An invitation is a few kB. A larger calendar file is only an attachment. */
 export const INVITATION_BYTES = 200_000;
+/** Enough for each leg of a journey. Further ones are only attachments. */
+export const INVITATIONS_SHOWN = 6;
+/** A picture within the text that is this large is a photo that was sent, not a logo, and counts as attached. */
+export const PHOTO_BYTES = 300_000;
 export const MIME_DEPTH = 30;
 export const MIME_PARTS = 2_000;
 /** Browsers flatten at about this depth too. */

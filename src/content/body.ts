@@ -25,7 +25,8 @@ export function renderBody(blocks: Block[], sections: Sections, links: LinkMode)
   let isOwn = true;
   for (const block of blocks) {
     const { text, hidden, linksShortened } = renderBlock(block, sections, links, body.text === '');
-    if (text) body.text += body.text ? `\n\n${text}` : text;
+    // An invitation often comes twice, as an alternative and as a file.
+    if (text && !(block.kind === 'calendar' && body.text.includes(text))) body.text += body.text ? `\n\n${text}` : text;
     isOwn &&= block.kind === 'text';
     if (isOwn) body.ownLength = body.text.length;
     body.hidden += hidden;
@@ -69,10 +70,12 @@ function renderBlock(block: Block, sections: Sections, links: LinkMode, isFirst:
     case 'text': {
       const shown = renderText(part, bytes, links);
       const standby = block.standby && sections.get(block.standby.section);
-      if (!shown.isWordless || bytes.length < part.size || !block.standby || !standby) return shown;
+      if (!shown.onlyHas || bytes.length < part.size || !block.standby || !standby) return shown;
+      // A preview has no room to say that the person sees none of this.
+      if (shown.onlyHas === 'pictures' && links === 'none') return shown;
       const { text, hidden } = renderText(block.standby, standby, links);
-      const both = shown.text && text ? `${shown.text}\n\n${PLAIN_VERSION}\n${text}` : shown.text || text;
-      return { ...shown, text: both, hidden: hidden + shown.hidden };
+      const labelled = shown.onlyHas === 'pictures' && text ? `${PLAIN_VERSION}\n${text}` : text;
+      return { ...shown, text: `${shown.text}\n\n${labelled}`.trim(), hidden: hidden + shown.hidden };
     }
   }
 }

@@ -28,14 +28,28 @@ export function describeCalendar(ics: string, withDescription: boolean): string 
 function describeEvent(event: ICAL.Component, kind: string, withDescription: boolean): string {
   const text = (name: string): string => String(event.getFirstPropertyValue(name) ?? '').trim();
   const people = (name: string): string => event.getAllProperties(name).map(describePerson).join(', ');
+  const times = (name: string): string =>
+    event
+      .getAllProperties(name)
+      .flatMap((property) => property.toJSON().slice(3))
+      .map((time) =>
+        String(time)
+          .replace(/T(\d\d:\d\d):\d\d/, ' $1')
+          .replace('Z', ' UTC'),
+      )
+      .join(', ');
   const lines = {
     [kind]: oneLine(text('summary')) || '(no title)',
     When: describeTimes(event),
+    'Only the occurrence of': times('recurrence-id'),
     Repeats: text('rrule'),
+    'Also on': times('rdate'),
+    'Except on': times('exdate'),
     Where: oneLine(text('location')),
     Organiser: people('organizer'),
     Attendees: people('attendee'),
     Status: text('status').toLowerCase(),
+    Comment: text('comment'),
     Link: text('url'),
     Description: withDescription ? text('description') : '',
   };

@@ -1,4 +1,4 @@
-import { BODY_BYTES, INVITATION_BYTES } from '../limits.ts';
+import { BODY_BYTES, INVITATION_BYTES, INVITATIONS_SHOWN, PHOTO_BYTES } from '../limits.ts';
 import { allParts, isMessage, isMultipart, isSmimeWrapper, type Part, subsection } from './part.ts';
 
 /** One thing that a mail app draws, top to bottom. */
@@ -26,10 +26,12 @@ const SIGNATURE_TYPE = /^application\/((x-)?pkcs7-signature|pgp-signature|pgp-en
 export function layOut(root: Part): Layout {
   const blocks: Block[] = [];
   const attachments: Attachment[] = [];
-  let bytesLeft = BODY_BYTES;
+  let [bytesLeft, invitationsLeft] = [BODY_BYTES, INVITATIONS_SHOWN];
+  const hasHtml = allParts(root).some(({ type }) => type === 'text/html');
 
   function attach(part: Part, isRelated = false): void {
-    const isDrawn = part.type.startsWith('image/') && (isRelated || (!!part.contentId && !isAttached(part)));
+    const isReferred = isRelated || (hasHtml && !!part.contentId && !isAttached(part));
+    const isDrawn = part.type.startsWith('image/') && isReferred && part.size < PHOTO_BYTES;
     const isExtra = SIGNATURE_TYPE.test(part.type) || (isCalendar(part) && !part.filename);
     attachments.push({ part, inline: isDrawn || isExtra });
   }
@@ -64,8 +66,8 @@ export function layOut(root: Part): Layout {
 
   function walkFile(part: Part, isRelated: boolean): void {
     attach(part, isRelated);
-    const isFirstCalendar = isCalendar(part) && !blocks.some(({ kind }) => kind === 'calendar');
-    if (isFirstCalendar && part.size <= INVITATION_BYTES) blocks.push({ kind: 'calendar', part });
+    if (isCalendar(part) && part.size <= INVITATION_BYTES && invitationsLeft-- > 0)
+      blocks.push({ kind: 'calendar', part });
     if (isSmimeWrapper(part)) blocks.push({ kind: 'encrypted', part });
     if (isMessage(part) && part.children[0]) {
       blocks.push({ kind: 'forward', part });

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { describeCalendar } from '../../src/content/calendar.ts';
 import { decodeText } from '../../src/content/charset.ts';
 import { parseDate } from '../../src/content/dates.ts';
+import { Headers } from '../../src/content/headers.ts';
 import { htmlToText } from '../../src/content/html/render.ts';
 import { withoutQuotedHistory } from '../../src/content/quotes.ts';
 import { jsonBytes, textWithin } from '../../src/mail/paging.ts';
@@ -80,7 +81,8 @@ function readEverything(raw) {
   return [
     text,
     preview,
-    withoutQuotedHistory(body, headers.text('subject')),
+    withoutQuotedHistory(body, headers),
+    withoutQuotedHistory(body, new Headers(Buffer.from('Subject: Re: Roof'))),
     ...headers.names().map((name) => headers.allText(name)),
   ].join('\n');
 }

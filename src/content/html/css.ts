@@ -1,5 +1,6 @@
 import type { Element } from 'domhandler';
 import { CSS_MATCHES } from '../../limits.ts';
+import { match, namesOf, parseSelector, type Selector } from './selectors.ts';
 
 export interface Style {
   /** What applies on every screen. */
@@ -14,22 +15,15 @@ interface Declaration {
   important: boolean;
 }
 
-interface Compound {
-  tag: string | undefined;
-  /** `#id` and `.class`, with their marks. */
-  names: string[];
-}
-
 interface Rule {
-  /** The element's own compound first, then its ancestors'. */
-  chain: Compound[];
-  isCertain: boolean;
+  selector: Selector;
+  appliesEverywhere: boolean;
   rank: number;
   declarations: Declaration[];
 }
 
 const RELEVANT =
-  /^(display|(content-)?visibility|opacity|font(-size)?|color|background(-color|-image)?|(max-|min-)?(height|width)|overflow(-[xy])?|position|left|top|right|text-indent|margin-(left|top)|clip(-path)?|transform|white-space|text-shadow)$/;
+  /^(display|(content-)?visibility|opacity|font(-size)?|color|background(-color|-image)?|(max-|min-)?(height|width)|overflow(-[xy])?|position|left|top|right|text-indent|margin-top|(margin|padding)-(left|right)|clip(-path)?|transform|white-space|text-shadow|text-decoration(-line)?|float|vertical-align|border)$/;
 
 function parseDeclarations(text: string): Declaration[] {
   return withoutComments(text)
@@ -40,8 +34,12 @@ function parseDeclarations(text: string): Declaration[] {
       const property = unescapeCss(declaration.slice(0, colon)).trim();
       if (colon < 0 || !RELEVANT.test(property)) return [];
       const [value = '', mark] = unescapeCss(declaration.slice(colon + 1, colon + 300)).split('!');
-      const name = property === 'background-color' ? 'background' : property;
-      return { property: name, value: value.trim(), important: mark?.trim() === 'important' };
+      const own = { property, value: value.trim(), important: mark?.trim() === 'important' };
+      if (!own.value) return [];
+      if (property === 'background-color') return { ...own, property: 'background' };
+      // The shorthand's picture outlasts a colour that is set after it.
+      const hasPicture = property === 'background' && /url\(|gradient\(/.test(value);
+      return hasPicture ? { ...own, property: 'background-image' } : own;
     });
 }
 
@@ -55,11 +53,6 @@ function unescapeCss(text: string): string {
   return text.replace(/\\(?:([0-9a-f]{1,6}) ?)?/g, (_, hex?: string) => (hex ? letter(hex) : ''));
 }
 
-function namesOf({ attribs }: Element): string[] {
-  const classes = attribs.class?.toLowerCase().split(/\s+/).slice(0, 50) ?? [];
-  return [...classes.map((name) => `.${name}`), ...(attribs.id ? [`#${attribs.id.trim().toLowerCase()}`] : [])];
-}
-
 /** Whether some real screen satisfies an at-rule, and whether all do. */
 function reachOf(atRule: string): 'all' | 'some' | 'none' {
   if (/^@media\s*((only\s+)?(screen|all))?$/.test(atRule)) return 'all';
@@ -69,11 +62,12 @@ function reachOf(atRule: string): 'all' | 'some' | 'none' {
   return !/,|\bnot\b/.test(atRule) && (bound('max') < 240 || bound('min') > 4_000) ? 'none' : 'some';
 }
 
-/** The few CSS properties that decide whether text can be seen. */
+/** The few CSS properties that decide whether text can be seen, and how it stands beside other text. */
 export class Stylesheet {
   private readonly rulesByKey = new Map<string, Rule[]>();
   private ruleCount = 0;
   private matchesLeft = CSS_MATCHES;
+  private readonly spend = (): boolean => this.matchesLeft-- > 0;
 
   add(css: string, media = ''): void {
     const text = withoutComments(css).replace(/<!--|-->/g, '');
@@ -102,48 +96,33 @@ export class Stylesheet {
   styleOf(element: Element): Style {
     const keys = this.ruleCount ? ['*', element.name, ...namesOf(element)] : [];
     const candidates = this.matchesLeft > 0 ? keys.flatMap((key) => this.rulesByKey.get(key) ?? []) : [];
-    const rules = candidates.filter((rule) => this.matches(rule, element)).sort((a, b) => a.rank - b.rank);
-    const from = (isCertain: boolean): Declaration[] =>
-      rules.flatMap((rule) => (rule.isCertain === isCertain ? rule.declarations : []));
-    const cascade = [...from(true), ...parseDeclarations(element.attribs.style ?? '')];
+    const [cascade, doubtful]: [Declaration[], Declaration[]] = [[], []];
+    for (const { selector, appliesEverywhere, declarations } of candidates.sort((a, b) => a.rank - b.rank)) {
+      this.matchesLeft -= declarations.length;
+      const outcome = match(selector, element, this.spend);
+      const list = outcome === 'yes' && appliesEverywhere ? cascade : doubtful;
+      if (outcome !== 'no') for (const declaration of declarations) list.push(declaration);
+    }
+    const inline = parseDeclarations(element.attribs.style ?? '');
     const certain = new Map<string, string>();
     for (const pass of [false, true]) {
-      for (const { property, value, important } of cascade) if (important === pass) certain.set(property, value);
+      for (const { property, value, important } of [...cascade, ...inline])
+        if (important === pass) certain.set(property, value);
     }
-    return { certain, possible: from(false) };
+    if (!doubtful.length) return { certain, possible: doubtful };
+    // An inline style yields only to a rule that is important, and then only if it is not so itself.
+    const strength = new Map(inline.map(({ property, important }) => [property, Number(important)]));
+    const possible = doubtful.filter(({ property, important }) => Number(important) > (strength.get(property) ?? -1));
+    return { certain, possible };
   }
 
   private addRule(written: string, declarations: Declaration[], appliesEverywhere: boolean): void {
-    const selector = written
-      .slice(0, 300)
-      .replace(/\[class[~*]?=["']?([\w-]+)["']?\]/g, '.$1')
-      .replace(/\[id=["']?([\w-]+)["']?\]/g, '#$1')
-      .trim();
-    if (!selector || /::|:(before|after|first-l)/.test(selector)) return;
-    const isSimple = /^[\w\s.#*-]+$/.test(selector);
-    const compounds = selector.replace(/\[[^\]]*\]|:[\w-]+(\([^)]*\))?/g, '').split(/[\s>+~]+/);
-    const chain = compounds
-      .reverse()
-      .slice(0, isSimple ? undefined : 1)
-      .map((text) => ({ tag: /^[a-z][\w-]*/.exec(text)?.[0], names: [...(text.match(/[.#][\w-]+/g) ?? [])] }));
-    const weights = chain.flatMap(({ tag, names }) => [tag ? 1 : 0, ...names.map((n) => (n[0] === '#' ? 1e4 : 100))]);
-    const rank = weights.reduce((total, weight) => total + weight, 0) * 1e7 + this.ruleCount++;
-    const key = chain[0]?.names[0] ?? chain[0]?.tag ?? '*';
+    const selector = parseSelector(written);
+    if (!selector) return;
+    const rank = selector.specificity * 1e7 + this.ruleCount++;
+    const key = selector.chain[0]?.names[0] ?? selector.chain[0]?.tag ?? '*';
     const rules = this.rulesByKey.get(key) ?? [];
-    rules.push({ chain, isCertain: isSimple && appliesEverywhere, rank, declarations });
+    rules.push({ selector, appliesEverywhere, rank, declarations });
     this.rulesByKey.set(key, rules);
-  }
-
-  private matches({ chain, declarations }: Rule, element: Element): boolean {
-    this.matchesLeft -= declarations.length;
-    let matched = 0;
-    for (let node: Element['parent'] = element; node && 'attribs' in node; node = node.parent) {
-      const compound = chain[matched];
-      if (!compound || this.matchesLeft-- <= 0) break;
-      const own = compound.names.length ? namesOf(node) : [];
-      if ((compound.tag ?? node.name) === node.name && compound.names.every((name) => own.includes(name))) matched++;
-      else if (node === element) return false;
-    }
-    return matched === chain.length;
   }
 }

@@ -5,13 +5,22 @@ import { visibleText } from '../visible.ts';
 /** `none` gives words alone, for previews. */
 export type LinkMode = 'auto' | 'all' | 'none';
 
+/** The one link that a receipt or a password reset is for stays whole, however many its footer has. */
+const ACTION =
+  /^(reset|confirm|verify|activate|accept|approve|pay|track|(sign|log)[ -]?in)\b|^(view|download|manage|see) ((your|my|the) )?(order|invoice|receipt|ticket|booking|bill|statement)|password|passwort|bestätigen|confirmer|confirmar|mot de passe|contraseña/i;
+const ACTION_CHARS = 32;
+const ACTIONS_KEPT = 3;
+
 /** Where a link leads, if that is somewhere a person could go. */
-export function targetOf(href = ''): string | undefined {
-  const url = visibleText(href)
+export function targetOf(href: string | undefined, base: string | undefined): string | undefined {
+  const url = visibleText(href ?? '')
     .text.trim()
     .replace(/[\t\n]/g, '')
     .replaceAll(' ', '%20');
-  return /^(https?|mailto|tel|ftp|webcal|sms):/i.test(url) ? url : undefined;
+  if (/^(\/\/|www\.)/i.test(url)) return `https://${url.replace(/^\/\//, '')}`;
+  if (/^(javascript|vbscript|data|cid|blob|about):/i.test(url)) return undefined;
+  if (/^[a-z][a-z\d+.-]{1,30}:/i.test(url)) return url;
+  return url && !url.startsWith('#') && URL.canParse(url, base) ? new URL(url, base).href : undefined;
 }
 
 /** Decides how the links of one document are written. */
@@ -19,6 +28,7 @@ export class Links {
   readonly areShortened: boolean;
   private readonly written = new Set<string>();
   private previous: string | undefined;
+  private actionsLeft = ACTIONS_KEPT;
 
   constructor(mode: LinkMode, targets: Set<string>) {
     const isHeavy = targets.size > HEAVY_LINK_COUNT && sum([...targets].map(({ length }) => length)) > HEAVY_LINK_CHARS;
@@ -33,7 +43,8 @@ export class Links {
     this.written.add(url);
     const bare = (text: string): string => text.replace(/^(mailto|tel):/i, '').toLowerCase();
     if (label === url || (/^(mailto|tel):/i.test(url) && bare(label) === bare(url))) return undefined;
-    if (!this.areShortened) return url;
+    if (!this.areShortened || (label.length <= ACTION_CHARS && ACTION.test(label) && this.actionsLeft-- > 0))
+      return url;
     const labelHost = /^[^\s@]+$/.test(label) && hostOf(/^https?:/i.test(label) ? label : `https://${label}`);
     return isRepeat || labelHost === hostOf(url) ? undefined : hostOf(url);
   }

@@ -1,47 +1,56 @@
 import { type ChildNode, type Element, isTag, isText, type ParentNode } from 'domhandler';
 import { oneLine, shorten } from '../../text.ts';
+import { numeral } from '../numerals.ts';
 import { type VisibleText, visibleText } from '../visible.ts';
 import { type Style, Stylesheet } from './css.ts';
+import { controlText } from './forms.ts';
 import { type LinkMode, Links, targetOf } from './links.ts';
+import { isQuotation, markMeaning } from './marks.ts';
 import { parseHtml } from './parse.ts';
-import { isDataTable, joinCells } from './tables.ts';
-import { Gap, type Span, TextBuilder } from './text-builder.ts';
+import { gapAround, setsChildrenApart } from './spacing.ts';
+import { type Cell, joinCells, readTable, type Table } from './tables.ts';
+import { Gap, TextBuilder } from './text-builder.ts';
 import { canBeRead, type Look, lookOf, PAGE, pixels } from './visibility.ts';
 
 export interface HtmlText extends VisibleText {
   linksShortened: boolean;
-  /** It has no text but what stands in for its pictures. */
-  isWordless?: boolean;
+  /** What it has in place of text, if it has none. */
+  onlyHas?: 'pictures' | 'nothing';
 }
 
-const NEVER_DRAWN = /^(style|script|title|xml|iframe|noembed|noframes|select|datalist|o:\w*settings|w:\w+)$/;
-const PARAGRAPHS = /^(p|h[1-6]|blockquote|pre|dl|figure)$/;
-const LINES =
-  /^(div|section|article|header|footer|main|nav|aside|center|address|form|fieldset|table|caption|tr|td|th|li|dt|dd|ul|ol|figcaption|details|summary|legend)$/;
+const NEVER_DRAWN = /^(style|script|title|xml|iframe|noembed|noframes|datalist|o:\w*settings|w:(sdtpr|worddocument))$/;
 const ALT_CHARS = 120;
 const LABEL_CHARS = 200;
 
 /** What a person sees of an HTML document, as compact Markdown-like text. Nothing is fetched. */
 export function htmlToText(html: string, mode: LinkMode): HtmlText {
   const document = parseHtml(html);
-  const [sheet, targets] = [new Stylesheet(), new Set<string>()];
-  collect(document, sheet, targets);
-  const links = new Links(mode, targets);
+  const found: Found = { sheet: new Stylesheet(), targets: new Map() };
+  collect(document, found);
+  const links = new Links(mode, new Set(found.targets.values()));
   const quirksMode = !/^\s*(<\?xml[^>]*>\s*)?<!doctype/i.test(html.slice(0, 500));
-  const renderer = new Renderer(sheet, links, mode !== 'none', quirksMode);
+  const renderer = new Renderer(found, links, mode !== 'none', quirksMode);
   renderer.drawChildren(document, PAGE);
-  const { out, hidden, hasWords } = renderer;
-  return { text: out.finish(), hidden, linksShortened: links.areShortened, isWordless: !hasWords };
+  const { out, hidden, hasWords, pictures } = renderer;
+  const onlyHas = hasWords ? undefined : pictures ? 'pictures' : 'nothing';
+  return { text: out.finish(), hidden, linksShortened: links.areShortened, onlyHas };
+}
+
+interface Found {
+  sheet: Stylesheet;
+  targets: Map<Element, string>;
+  base?: string;
 }
 
 /** Styles apply wherever they stand, and the number of links decides how each is written. */
-function collect(parent: ParentNode, sheet: Stylesheet, targets: Set<string>): void {
+function collect(parent: ParentNode, found: Found): void {
   for (const element of parent.children.filter(isTag)) {
     const [css] = element.children;
-    const target = element.name === 'a' && targetOf(element.attribs.href);
-    if (target) targets.add(target);
-    if (element.name !== 'style') collect(element, sheet, targets);
-    else if (css && isText(css)) sheet.add(css.data, element.attribs.media);
+    if (element.name === 'base') found.base ??= /^https?:\/\/.{1,200}$/i.exec(element.attribs.href ?? '')?.[0];
+    const target = element.name === 'a' && targetOf(element.attribs.href, found.base);
+    if (target) found.targets.set(element, target);
+    if (element.name !== 'style') collect(element, found);
+    else if (css && isText(css)) found.sheet.add(css.data, element.attribs.media);
   }
 }
 
@@ -49,47 +58,41 @@ class Renderer {
   readonly out = new TextBuilder();
   hidden = 0;
   hasWords = false;
-  private pictures = 0;
+  pictures = 0;
   private inLink = false;
-  private inDataTable = false;
-  private list: { next: number | undefined; depth: number } = { next: undefined, depth: 0 };
-  private cells: Span[] = [];
+  private table: Table = { isData: false };
+  private list: { next?: number; style?: string; depth: number } = { depth: 0 };
+  private cells: Cell[] = [];
 
   constructor(
-    private readonly sheet: Stylesheet,
+    private readonly found: Found,
     private readonly links: Links,
     /** Off for previews, which want words alone. */
     private readonly withMarks: boolean,
     private readonly quirksMode: boolean,
   ) {}
 
-  drawChildren(parent: ParentNode, look: Look): void {
-    for (const child of parent.children) this.draw(child, look);
+  drawChildren(parent: ParentNode, look: Look, gap: number = Gap.none): void {
+    for (const child of parent.children) {
+      this.draw(child, look);
+      this.out.gap(gap);
+    }
   }
 
   private draw(node: ChildNode, outer: Look): void {
     if (isText(node)) this.drawText(node.data, outer);
     if (!isTag(node) || NEVER_DRAWN.test(node.name)) return;
-    const style = this.sheet.styleOf(node);
-    const look = node.name === 'template' ? { ...outer, gone: true } : lookOf(node, style, outer, this.quirksMode);
+    const style = this.found.sheet.styleOf(node);
+    const look = lookOf(node, style, outer, this.quirksMode);
     if (look.gone) {
       this.drawChildren(node, look);
       return;
     }
-    const gap = this.gapAround(node, style);
+    const gap = gapAround(node, style, { inList: this.list.depth > 0, inDataTable: this.table.isData });
     this.out.gap(gap);
-    this.drawElement(node, style, look);
+    const span = this.out.span(() => this.drawElement(node, style, look));
+    markMeaning(this.out, span, node, style);
     this.out.gap(gap);
-  }
-
-  private gapAround({ name, attribs }: Element, style: Style): number {
-    // Word writes every line as a paragraph with no margin.
-    if (name === 'p' && (/^Mso/.test(attribs.class ?? '') || this.list.depth || this.inDataTable)) return Gap.line;
-    if (PARAGRAPHS.test(name) || (/^[uo]l$/.test(name) && !this.list.depth)) return Gap.paragraph;
-    const display = style.certain.get('display');
-    if (display === 'inline' && name === 'div') return Gap.none;
-    if (LINES.test(name) || (display === 'block' && name !== 'img')) return Gap.line;
-    return display === 'inline-block' || name === 'button' ? Gap.space : Gap.none;
   }
 
   private drawText(data: string, look: Look): void {
@@ -114,25 +117,22 @@ class Renderer {
   }
 
   private drawElement(element: Element, style: Style, look: Look): void {
-    const { name, attribs } = element;
-    const content = (): void => this.drawChildren(element, look);
+    const { name } = element;
+    const content = (): void => this.drawChildren(element, look, setsChildrenApart(style) ? Gap.space : Gap.none);
     const { withMarks } = this;
-    const target = name === 'a' && withMarks && !this.inLink && targetOf(attribs.href);
+    const target = withMarks && !this.inLink && this.found.targets.get(element);
     if (name === 'br') this.out.lineBreak();
     else if (name === 'hr') this.out.gap(Gap.paragraph);
     else if (name === 'img') this.drawPicture(element, style, look);
-    else if (name === 'input' && /^(submit|button)$/i.test(attribs.type ?? ''))
-      this.drawText(` ${attribs.value ?? ''} `, look);
+    else if (name === 'input' || name === 'select') this.drawText(` ${controlText(element)} `, look);
     else if (target) this.drawLink(target, content);
-    else if (name === 'blockquote' || /\byahoo_quoted\b/.test(attribs.class ?? '')) this.out.indented('> ', content);
+    else if (isQuotation(element, style)) this.out.indented('> ', content);
     else if (name === 'ul' || name === 'ol') this.drawList(element, content);
-    else if (name === 'li' && withMarks) this.drawItem(content);
+    else if (name === 'li' && withMarks) this.drawItem(element, content);
     else if (/^h[1-6]$/.test(name) && withMarks) this.out.marked(`${'#'.repeat(Number(name[1]))} `, content);
-    // A struck-out price must not read as the price.
-    else if (/^(s|del|strike)$/.test(name)) this.out.wrap(this.out.span(content), '~~', '~~');
     else if (name === 'table') this.drawTable(element, content);
     else if (name === 'tr' && withMarks) this.drawRow(content);
-    else if (name === 'td' || name === 'th') this.drawCell(content);
+    else if (name === 'td' || name === 'th') this.drawCell(element, content);
     else content();
   }
 
@@ -141,7 +141,8 @@ class Renderer {
     const { text, hidden } = visibleText(attribs.alt ?? '');
     const alt = oneLine(text);
     const saysNothing =
-      !/[\p{L}\p{N}]/u.test(alt) || /^(spacer|pixel|image|blank)$|\.(gif|png|jpe?g)$|^cid:/i.test(alt);
+      !/[\p{L}\p{N}\p{Emoji_Presentation}]/u.test(alt) ||
+      /^(spacer|pixel|image|blank)$|\.(gif|png|jpe?g)$|^cid:/i.test(alt);
     this.hidden += hidden;
     if (isTiny || look.invisible) return;
     this.pictures++;
@@ -171,35 +172,41 @@ class Renderer {
 
   private drawList({ name, attribs }: Element, content: () => void): void {
     const outer = this.list;
-    const start = Number.parseInt(attribs.start ?? '', 10);
-    this.list = { next: name === 'ol' ? (Number.isNaN(start) ? 1 : start) : undefined, depth: outer.depth + 1 };
+    const next = name === 'ol' ? (integerOf(attribs.start) ?? 1) : undefined;
+    this.list = { next, style: attribs.type, depth: outer.depth + 1 };
     this.out.indented(outer.depth ? '  ' : '', content);
     this.list = outer;
   }
 
-  private drawItem(content: () => void): void {
-    this.out.marked(this.list.next === undefined ? '- ' : `${this.list.next++}. `, content);
+  private drawItem({ attribs }: Element, content: () => void): void {
+    const { list } = this;
+    list.next &&= integerOf(attribs.value) ?? list.next;
+    this.out.marked(list.next === undefined ? '- ' : `${numeral(list.next++, list.style)}. `, content);
   }
 
   private drawTable(table: Element, content: () => void): void {
-    const outer = this.inDataTable;
-    this.inDataTable = isDataTable(table);
+    const outer = this.table;
+    this.table = readTable(table);
     content();
-    this.inDataTable = outer;
+    this.table = outer;
   }
 
   private drawRow(content: () => void): void {
     const outer = this.cells;
     this.cells = [];
     content();
-    joinCells(this.out, this.cells, this.inDataTable);
+    joinCells(this.out, this.cells, this.table);
     this.cells = outer;
   }
 
-  private drawCell(content: () => void): void {
+  private drawCell(cell: Element, content: () => void): void {
     const row = this.cells;
     this.cells = [];
-    row.push(this.out.span(content));
+    row.push({ ...this.out.span(content), column: this.table.columns?.get(cell) });
     this.cells = row;
   }
+}
+
+function integerOf(text = ''): number | undefined {
+  return /^\s*-?\d{1,9}\s*$/.test(text) ? Number(text) : undefined;
 }

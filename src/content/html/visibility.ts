@@ -33,6 +33,7 @@ export const PAGE: Look = {
 };
 
 const STYLING_ATTRIBUTES = ['hidden', 'href', 'color', 'text', 'size', 'bgcolor', 'background'];
+const UNDRAWN = /^(template|dialog|desc)$/;
 const UNREADABLE_PX = 2;
 const OFF_SCREEN_PX = -500;
 const PIXELS_PER = new Map(
@@ -50,6 +51,7 @@ export function lookOf(element: Element, style: Style, parent: Look, quirksMode:
   const { name, attribs } = element;
   const { certain, possible } = style;
   const isStyled = certain.size || possible.length || STYLING_ATTRIBUTES.some((attribute) => attribute in attribs);
+  if (UNDRAWN.test(name) && !('open' in attribs)) return { ...parent, gone: true };
   if (parent.gone || !(isStyled || name === 'pre' || name === 'table')) return parent;
   const visibility = valuesOf(style, 'visibility').map((value) => /^(hidden|collapse)$/.test(value));
   const inheritsSize = !(name === 'table' && quirksMode) && !(name === 'font' && attribs.size);

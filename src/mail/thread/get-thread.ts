@@ -4,6 +4,7 @@ import { withoutQuotedHistory } from '../../content/quotes.ts';
 import { FINDING_SHARE, READING_SHARE } from '../../limits.ts';
 import type { AccountView } from '../account-view.ts';
 import { everywhere } from '../everywhere.ts';
+import { SUMMARY } from '../folder.ts';
 import { LINKS_NOTE } from '../get-message.ts';
 import { LINKS } from '../links.ts';
 import { type MessageAddress, notFound, withMessage } from '../locate.ts';
@@ -33,6 +34,7 @@ interface ThreadPage {
   incomplete?: string[];
 }
 
+const REPLY = { ...SUMMARY, headerFields: [...SUMMARY.headerFields, 'in-reply-to', 'references'] };
 const BODIES_AT_ONCE = 25;
 /** More than one page holds. Nearer the end the conversation is looked for again, so a new reply is not missed. */
 const STILL_FAR_FROM_END = 150;
@@ -103,14 +105,21 @@ async function readPage(
     );
     const loaded = await survey.visit(places, 'read', ({ mailbox, check, group }) =>
       view.reopen(mailbox, check, signal, async (folder) => {
-        const bodies = await readBodies(folder, await folder.heads(group.map(({ uid }) => uid)), 'auto');
+        const bodies = await readBodies(
+          folder,
+          await folder.heads(
+            group.map(({ uid }) => uid),
+            REPLY,
+          ),
+          'auto',
+        );
         return group.flatMap((member) =>
           bodies.filter(({ message }) => message.head.uid === member.uid).map((one) => ({ member, ...one })),
         );
       }),
     );
     for (const entry of loaded.flat().sort((a, b) => compareOrder(a.member.order, b.member.order))) {
-      const ownText = withoutQuotedHistory(entry.body, entry.message.head.headers.text('subject'));
+      const ownText = withoutQuotedHistory(entry.body, entry.message.head.headers);
       read.push({ ...entry, ownText });
       room -= 150 + ownText.length;
     }

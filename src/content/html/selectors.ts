@@ -1,0 +1,75 @@
+import type { Element } from 'domhandler';
+
+interface Compound {
+  tag: string | undefined;
+  /** `#id` and `.class`, with their marks. */
+  names: string[];
+  attributes: string[];
+  /** It must be the parent, and not just an ancestor, of the compound before it in the chain. */
+  isParent: boolean;
+}
+
+export interface Selector {
+  /** The element's own compound first, then its ancestors'. */
+  chain: Compound[];
+  /** The chain says all that the selector does. Otherwise it says only what must hold at least. */
+  isExact: boolean;
+  specificity: number;
+}
+
+export function namesOf({ attribs }: Element): string[] {
+  const classes = attribs.class?.toLowerCase().split(/\s+/).slice(0, 50) ?? [];
+  return [...classes.map((name) => `.${name}`), ...(attribs.id ? [`#${attribs.id.trim().toLowerCase()}`] : [])];
+}
+
+/** Undefined for one that styles no element of the document. */
+export function parseSelector(written: string): Selector | undefined {
+  const text = written
+    .slice(0, 300)
+    .replace(/\[class[~*]?=["']?([\w-]+)["']?\]/g, '.$1')
+    .replace(/\[id=["']?([\w-]+)["']?\]/g, '#$1')
+    .trim();
+  if (!text || /::|:(before|after|first-l)/.test(text)) return undefined;
+  const steps = text
+    .replace(/\[\s*([\w-]*)[^\]]*\]/g, '[$1]')
+    .replace(/:[\w-]+(\([^)]*\))?/g, '*')
+    .matchAll(/([^\s>+~]+)\s*([>+~]?)/g);
+  // Siblings are not looked at, but their ancestors are the element's own.
+  const chain = [...steps]
+    .filter(([, , combinator = '']) => !/[+~]/.test(combinator))
+    .reverse()
+    .map(([, compound = '', combinator]) => ({
+      tag: /^[a-z][\w-]*/.exec(compound)?.[0],
+      names: [...(compound.match(/[.#][\w-]+/g) ?? [])],
+      attributes: [...(compound.match(/(?<=\[)[\w-]+/g) ?? [])],
+      isParent: combinator === '>',
+    }));
+  const weights = chain.flatMap(({ tag, names, attributes }) => [
+    tag ? 1 : 0,
+    attributes.length * 100,
+    ...names.map((name) => (name[0] === '#' ? 10_000 : 100)),
+  ]);
+  const specificity = weights.reduce((total, weight) => total + weight, 0);
+  return { chain, isExact: /^[\w\s.#*>[\]-]+$/.test(text), specificity };
+}
+
+/** `spend` is called for each element that is looked at, and ends the walk by giving false. */
+export function match({ chain, isExact }: Selector, element: Element, spend: () => boolean): 'yes' | 'maybe' | 'no' {
+  let [matched, isSure] = [0, isExact];
+  for (let node: Element['parent'] = element; node && 'attribs' in node; node = node.parent) {
+    const compound = chain[matched];
+    if (!compound || !spend()) break;
+    if (fits(compound, node)) matched++;
+    else if (node === element) return 'no';
+    else if (compound.isParent && matched === 1 && isExact) return 'no';
+    else if (compound.isParent) isSure = false;
+  }
+  if (matched < chain.length || !chain.length) return 'no';
+  return isSure ? 'yes' : 'maybe';
+}
+
+function fits({ tag, names, attributes }: Compound, element: Element): boolean {
+  if ((tag ?? element.name) !== element.name || !attributes.every((name) => name in element.attribs)) return false;
+  const own = names.length ? namesOf(element) : [];
+  return names.every((name) => own.includes(name));
+}
