@@ -1,5 +1,5 @@
 // Bundles src into dist. Everything but the native keyring is bundled, which halves the start-up time.
-import { chmodSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { thirdPartyNotices } from './notices.mjs';
 
@@ -55,4 +55,6 @@ const { metafile } = await build({
   logLevel: 'warning',
 });
 chmodSync('dist/email-mcp.js', 0o755);
+// unpdf has the code of PDF.js, but not its character tables. Their licence is among them.
+cpSync('node_modules/pdfjs-dist/cmaps', 'dist/cmaps', { recursive: true });
 writeFileSync('dist/THIRD-PARTY-NOTICES.txt', thirdPartyNotices(metafile));

@@ -14,6 +14,10 @@ export function thirdPartyNotices(metafile) {
   });
   const pdfjs = 'unpdf includes PDF.js, Copyright Mozilla Foundation, under the Apache License 2.0.';
   const apache = readFileSync('node_modules/typescript/LICENSE', 'utf8').trim();
-  const sections = ['email-mcp bundles these packages.', ...new Set(notices.sort()), `${pdfjs}\n\n${apache}`];
+  const sections = [
+    "email-mcp bundles these packages, and Adobe's character maps under cmaps/LICENSE.",
+    ...new Set(notices.sort()),
+    `${pdfjs}\n\n${apache}`,
+  ];
   return `${sections.join(`\n\n${'='.repeat(78)}\n\n`)}\n`;
 }

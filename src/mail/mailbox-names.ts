@@ -3,6 +3,10 @@ import { UserError } from '../errors.ts';
 import { type Mailbox, ROLES, roleByName, shortName } from '../imap/mailboxes.ts';
 import { fold, quoted } from '../text.ts';
 
+const ALL_HINT = 'search_messages covers all of them, and an id needs the mailbox that came with it';
+
+export class NoSuchMailbox extends UserError {}
+
 function caseless(text: string): string {
   return text.normalize('NFC').toLowerCase();
 }
@@ -49,14 +53,14 @@ export function chooseMailbox(mailboxes: Mailbox[], written: string): Mailbox {
   const farness = ({ name, delimiter }: Mailbox): number => {
     const leaf = fold(delimiter ? (name.split(delimiter).at(-1) ?? name) : name);
     return fold(name).includes(wanted)
-      ? leaf.length / 1000
+      ? name.length / 1000
       : Math.min(distance(wanted, fold(name)), distance(wanted, leaf));
   };
   const nearest = selectable
     .map((mailbox) => ({ mailbox, farness: farness(mailbox) }))
     .sort((a, b) => a.farness - b.farness);
-  const hint = wanted === 'all' ? 'search_messages covers all of them' : 'list_mailboxes gives them all';
-  throw new UserError(
+  const hint = wanted === 'all' ? ALL_HINT : 'list_mailboxes gives them all';
+  throw new NoSuchMailbox(
     `There is no mailbox ${quoted(written)}. The nearest names are ${list(nearest.slice(0, 3).map(({ mailbox }) => mailbox))}; ${hint}.`,
   );
 }

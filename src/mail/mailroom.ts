@@ -4,8 +4,10 @@ import { UserError } from '../errors.ts';
 import { Logins } from '../imap/logins.ts';
 import { SessionPool } from '../imap/pool.ts';
 import type { Settings } from '../settings.ts';
+import { quoted } from '../text.ts';
 import { type Deadline, deadline } from '../time.ts';
 import { AccountView } from './account-view.ts';
+import { NoSuchMailbox } from './mailbox-names.ts';
 
 /** What one tool call has to work with. */
 export interface Call {
@@ -62,8 +64,9 @@ export class Mailroom {
       if (!endings.has(view)) endings.set(view, view.pool.beginCall());
       return view;
     };
+    let all: AccountEntry[] = [];
     try {
-      const all = await this.source.entries(timeoutMs * 0.8);
+      all = await this.source.entries(timeoutMs * 0.8);
       this.dropRemoved(all);
       const steps = { done: 0, total: 0 };
       return await work({
@@ -80,6 +83,12 @@ export class Mailroom {
           if (done) request.onProgress(steps.done, steps.total);
         },
       });
+    } catch (error) {
+      if (!(error instanceof NoSuchMailbox) || all.length < 2 || endings.size !== 1) throw error;
+      const [view] = endings.keys();
+      throw new UserError(
+        `${error.message} This is the account ${quoted(view?.account.name ?? '')}; account names another.`,
+      );
     } finally {
       for (const { end } of deadlines) end();
       for (const end of endings.values()) end();

@@ -1,3 +1,4 @@
+import { ok } from 'node:assert';
 import { mkdir, open, rm } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import libmime from 'libmime';
@@ -15,7 +16,7 @@ export async function saveAttachment(
   address: AttachmentAddress,
 ): Promise<{ path: string; size_bytes: number }> {
   const folder = call.settings.downloadDir;
-  if (!folder) throw new UserError('Saving is off. Set EMAIL_MCP_DOWNLOAD_DIR to turn it on.');
+  ok(folder, 'The tool is offered only when there is a folder.');
   const { bytes, filename, declaredType } = await loadAttachment(call, address);
   const { stem, extension } = safeName(
     filename ?? `attachment-${address.index}.${libmime.detectExtension(declaredType)}`,

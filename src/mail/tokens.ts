@@ -31,8 +31,11 @@ export function parseId(id: string): Reference {
   const [, bracketed, bare] = /^(?:<([^<>\s]+)>|([^<>\s]+@[^<>\s]+))$/.exec(id.trim()) ?? [];
   const messageId = bracketed ?? bare;
   if (messageId) return { messageId };
+  const forTime = /^(\d{4}-\d\d(-\d\d|$)|\d+[hdwmy]$)/.test(id.trim())
+    ? ' For a time, use search_messages with since.'
+    : '';
   throw new UserError(
-    `${quoted(id)} is not a message id. Use an id from list_messages or search_messages, a UID, or a Message-ID.`,
+    `${quoted(id)} is not a message id. Use an id from list_messages or search_messages, a UID, or a Message-ID.${forTime}`,
   );
 }
 

@@ -7,6 +7,7 @@ import type { Tool } from './tool.ts';
 
 interface Property {
   type?: string;
+  description?: string;
   enum?: string[];
   minimum?: number;
   maximum?: number;
@@ -73,6 +74,7 @@ function complaint(name: string, value: unknown, property: Property): string {
     string: `text of at most ${ARGUMENT_CHARS} characters`,
   };
   const expected = choices?.join(' or ') ?? kinds[type ?? ''];
-  if (asMeant(value, property) === undefined) return `${name} is required.`;
+  if (asMeant(value, property) === undefined)
+    return `${name} is required${property.description ? ` (${property.description})` : ''}.`;
   return `${name} must be ${expected}, but is ${printable(JSON.stringify(value), 40)}.`;
 }

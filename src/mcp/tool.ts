@@ -15,7 +15,8 @@ export interface Tool<Shape extends z.ZodRawShape = z.ZodRawShape> {
   input: Shape;
   /** Set for a tool that writes to this machine's disk. */
   writesFiles?: boolean;
-  isOffered?(settings: Settings): boolean;
+  /** Why the tool is not on offer, if it is not. */
+  whyOff?(settings: Settings): string | undefined;
   run(call: Call, input: z.output<z.ZodObject<Shape>>): Promise<Answer>;
 }
 

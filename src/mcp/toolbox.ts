@@ -32,7 +32,7 @@ export class Toolbox {
     private readonly settings: Settings,
   ) {
     this.tools = allTools
-      .filter((tool) => tool.isOffered?.(settings) ?? true)
+      .filter((tool) => !tool.whyOff?.(settings))
       .map((tool) => ({ tool, input: new ToolInput(tool) }));
   }
 
@@ -83,7 +83,8 @@ export class Toolbox {
     const entry = this.tools.find(({ tool }) => tool.name === name);
     if (!entry)
       throw new UserError(
-        `There is no tool ${quoted(name)}. The tools are: ${this.tools.map(({ tool }) => tool.name).join(', ')}.`,
+        allTools.find((tool) => tool.name === name)?.whyOff?.(this.settings) ??
+          `There is no tool ${quoted(name)}. The tools are: ${this.tools.map(({ tool }) => tool.name).join(', ')}.`,
       );
     const input = entry.input.parse(sent);
     this.mailroom ??= import('../mail/mailroom.ts').then(({ Mailroom }) => new Mailroom(this.source, this.settings));

@@ -54,6 +54,9 @@ describe.concurrent.each([
     expect((await client.call('get_message', { id: found.messages[1].id, account: 'work' })).headers.subject).toBe(
       'Office roof',
     );
+    expect(await client.call('search_messages', { mailbox: 'sent' })).toMatchObject({ total: 1 });
+    expect(await client.error('list_messages', { mailbox: 'sent', account: 'work' })).toMatch(/the account "work"/);
+    expect(await client.error('search_messages', { mailbox: 'Nowhere' })).toMatch(/no mailbox "Nowhere"/);
     expect((await client.call('search_contacts', { prefix: 'ann' })).contacts.map(({ account }) => account)).toEqual([
       'default',
       'work',

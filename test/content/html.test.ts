@@ -35,6 +35,34 @@ test.each([
     '[https://bank.example/](https://thief.example/) Go',
   ],
   ['Now <s>20</s> 15', 'Now ~~20~~ 15'],
+  ['<span style="text-decoration:line-through;margin-right:8px">80</span><span>50</span>', '~~80~~ 50'],
+  ['$19<sup>99</sup> on the 1<sup>st</sup>', '$19^99 on the 1st'],
+  ['<div style="display:flex"><span>Qty 2</span><span>15.00</span></div>', 'Qty 2 15.00'],
+  [
+    '<b style="float:left">No. 12</b><b style="display:table-cell">3</b><b style="display:table-cell">9</b>',
+    'No. 12 3 9',
+  ],
+  ['<span style="float:left">T</span>his', 'This'],
+  [
+    '<table><tr><td>Item<td>Debit<td>Credit<tr><td>Refund<td>&nbsp;<td>50</table>',
+    'Item | Debit | Credit\nRefund | | 50',
+  ],
+  [
+    '<table><tr><th>Day<th>Who<th>Hours</tr><tr><td rowspan="2">Mon<td>Ann<td>9<tr><td>Bob<td>10<tr><td colspan="2">Sum<td>19</table>',
+    'Day | Who | Hours\nMon | Ann | 9\n| Bob | 10\nSum | | 19',
+  ],
+  ['<ol type="a"><li>Tea<li value="5">Milk</ol><ol type="I" start="14"><li>Rum</ol>', 'a. Tea\ne. Milk\n\nXIV. Rum'],
+  [
+    '<input value="4829"><input type="hidden" value="x"><input type="checkbox" checked>Yes<select><option>Red<option selected>Blue</select>',
+    '4829 [x] Yes Blue',
+  ],
+  [
+    '<base href="https://a.example/"><a href="x?t=1">A</a> <a href="//b.example/">B</a> <a href="zoommtg://j">C</a> <a href="#top">D</a>',
+    '[A](https://a.example/x?t=1) [B](https://b.example/) [C](zoommtg://j) D',
+  ],
+  ['Due <w:Sdt>4 March</w:Sdt> <img alt="👍">', 'Due 4 March ![👍]'],
+  ['To:<blockquote style="margin:0 0 0 40px;border:none">Mill Lane</blockquote>', 'To:\n\nMill Lane'],
+  ['<p><span style="display:none">Preheader<p>Seen', 'Seen'],
   ['Hi&zwnj;&nbsp;&zwnj;&nbsp;&#847;&shy;&#8203; there', 'Hi there'],
   ['<!--[if mso]><p>Outlook</p><![endif]--><!--[if !mso]><!--><p>Others</p><!--<![endif]-->', 'Others'],
   [`${'<div>'.repeat(20_000)}Deep`, 'Deep'],
@@ -54,6 +82,13 @@ describe('links', () => {
       linksShortened: false,
       text: expect.stringContaining(`/11/${'x'.repeat(200)})`),
     });
+  });
+
+  test('that ask for an action stay whole above a long footer', () => {
+    const html = `<a href="https://a.example/r?token=1">Reset your password</a>${mailWith(40)}`;
+    expect(text(html)).toMatch(
+      /^\[Reset your password\]\(https:\/\/a.example\/r\?token=1\)\n\[Story 0\]\(click.example\)/,
+    );
   });
 
   test('show label and host in link-heavy mail, unless all are asked for', () => {
@@ -86,6 +121,12 @@ test.each([
   '<style>#p{display:none} p{display:block}</style><p id="p">SECRET</p>',
   '<style>.box span{font-size:0}</style><div class="box"><b><span>SECRET</span></b></div>',
   '<style>.a{display:none}@media print{.a{display:block}}@media (max-width:1px){.a{display:block}}</style><p class="a">SECRET</p>',
+  '<style>.nothing > p, [x], u + .body p{display:block!important}</style><p style="display:none">SECRET</p>',
+  '<style>[x-apple-data-detectors]{color:inherit!important}</style><p style="color:#fff">SECRET</p>',
+  '<style>@media (max-width:600px){p{display:block}}</style><p style="display:none">SECRET</p>',
+  '<style>div > .x{display:none}</style><div><p class="x">SECRET</p></div>',
+  '<style>[data-x]{display:none}</style><p data-x>SECRET</p>',
+  '<dialog>SECRET</dialog>',
   '<template>SECRET</template>',
   tags('SECRET'),
   '\u202e\u202d\u2066\u2067\u2069\u202c',
@@ -110,6 +151,11 @@ test.each([
   '<style>.hero{background:linear-gradient(red,blue)}</style><div class="hero" style="color:white">Seen</div>',
   '<body bgcolor="black" text="white">Seen</body>',
   '<p style="color:#ccc">Seen</p>',
+  '<style>div > .x, i + .x, [data-x="1"]{display:none}</style><div><b><p class="x" data-x="2">Seen</p></b></div>',
+  '<div style="background:url(dark.png);background-color:#fff;color:#fff">Seen</div>',
+  '<td bgcolor="#036" style="background-color:;color:#fff">Seen</td>',
+  '<!doctype html><table><tr><td style="font-size:0"><font>&nbsp;<td>Seen</table>',
+  '<body bgcolor="black"><p><font color="white"><p>Seen',
 ])('keeps %s', (html) => {
   expect(htmlToText(html, 'auto')).toMatchObject({ text: 'Seen', hidden: 0 });
 });

@@ -3,7 +3,10 @@ import { withoutQuotedHistory } from '../../src/content/quotes.ts';
 import { enclosed, html, mail, multipart, plain } from '../support/messages.mjs';
 import { read } from '../support/reading.mjs';
 
-const own = (body, subject = 'Re: Roof') => withoutQuotedHistory(read(mail({ body })), subject);
+function own(body, subject = 'Re: Roof', parent = '<a@example.org>') {
+  const message = read(mail({ body, subject, 'in-reply-to': parent }));
+  return withoutQuotedHistory(message, message.headers);
+}
 const OUTLOOK = 'From: Rita <rita@example.org>\nSent: Monday, 2 March 2026 10:00\nTo: Me\nSubject: Roof\n\nOld text';
 
 test.each([
@@ -16,6 +19,8 @@ test.each([
   `Yes.\n\n-----Original Message-----\n${OUTLOOK}`,
   `Yes.\n________________________________\n${OUTLOOK}`,
   'Yes.\n\nVon: Rita\nGesendet: Montag, 2. März 2026 10:00\nAn: Ich\nBetreff: Dach\n\nAlt',
+  'Yes.\n\nDe\u00a0: Rita\nEnvoyé\u00a0: lundi 2 mars\nObjet\u00a0: Toit\n\nVieux',
+  'Yes.\n\nFeladó: Rita\nElküldve: 2026. március 2.\nTárgy: Tető\n\nRégi',
   'Yes.\n\nOn Monday, Rita wrote:\n> See this\n>\n> ---------- Forwarded message ---------\n> From: Bob',
   `On Monday, Rita wrote:\n${'> Old text\n'.repeat(12)}\nYes.`,
   html(
@@ -51,6 +56,10 @@ test.each([
   ['FYI\n\n-------- Weitergeleitete Nachricht --------\nBetreff: Dach\n\nText', 'Dach'],
   [`FYI\n\n${OUTLOOK}`, 'FW: Roof'],
   [`FYI\n\n${OUTLOOK}`, 'WG: Dach'],
+  [`FYI\n\n${OUTLOOK}`, '[EXT] [team] External: FW: Roof'],
+  ['Se her\n\nFra: Rita\nSendt: mandag\nEmne: Tak\n\nTekst', 'VS: Tak'],
+  [`The insurer says:\n\n${OUTLOOK}\n\nSo go ahead.`, 'Re: Roof'],
+  [`Hi\n\n${OUTLOOK.replace('Old text', '> Tuesday?\n\nNo.')}`, 'Re: Roof'],
   ['> Only a quote', 'Re: Roof'],
   ['Your train:\nFrom: Leeds\nTo: York\nDate: Monday\n\nHave a good trip.', 'Re: Trip'],
 ])('keeps all of %j', (body, subject) => {
@@ -64,4 +73,20 @@ test('keeps an attached message whole, and removes the history above it', () => 
     enclosed(mail({ body: 'Inner\n> Its quote' })),
   );
   expect(own(body)).toMatch(/^Yes\.\n\n--- Attached message ---\n.*Inner\n> Its quote$/s);
+});
+
+test('keeps the line above an attribution, even one with a number or a time', () => {
+  for (const line of ['The door code is 4821', 'See you at 14:30'])
+    expect(own(`Hi,\n${line}\nRita wrote:\n> Old`)).toBe(`Hi,\n${line}`);
+});
+
+test('keeps the Outlook message that a reply answers within, and removes older ones', () => {
+  const answered = `My answers are in red.\n\n${OUTLOOK} No, Wednesday.`;
+  expect(own(`${answered}\n\n${OUTLOOK}`)).toBe(answered);
+});
+
+test('removes nothing from mail that is no reply', () => {
+  for (const body of [`A new enquiry.\n\n${OUTLOOK}`, 'Under 10: 0%\n>10: 5%'])
+    expect(own(body, 'Enquiry', null)).toBe(body);
+  expect(own('Yes.\n> Old', 'AW: Dach', null)).toBe('Yes.');
 });

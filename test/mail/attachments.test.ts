@@ -6,6 +6,7 @@ import { describe, expect, test } from 'vitest';
 import {
   docx,
   invitation,
+  japanesePdf,
   lockedPdf,
   openDocument,
   PNG,
@@ -17,13 +18,17 @@ import {
 } from '../support/documents.mjs';
 import { startDovecot } from '../support/dovecot.mjs';
 import { serve } from '../support/fixture.mjs';
-import { file, mail, multipart, part, plain } from '../support/messages.mjs';
+import { file, html, mail, multipart, part, plain } from '../support/messages.mjs';
 import { temporaryFolder } from '../support/system.mjs';
 
 const dovecot = await startDovecot();
 const withFiles = (...files) => ({ INBOX: [mail({ body: multipart('mixed', plain('Attached.'), ...files) })] });
 const cell = (text, attributes = '') => `<table:table-cell ${attributes}><text:p>${text}</text:p></table:table-cell>`;
 const wordRow = (...texts) => `<w:tr>${texts.map((text) => `<w:tc>${wordParagraph(text)}</w:tc>`).join('')}</w:tr>`;
+const clause = (depth, text) =>
+  `<w:p><w:pPr><w:numPr><w:ilvl w:val="${depth}"/><w:numId w:val="1"/></w:numPr></w:pPr><w:r><w:t>${text}</w:t></w:r></w:p>`;
+const level = (depth, format, pattern) =>
+  `<w:lvl w:ilvl="${depth}"><w:start w:val="1"/><w:numFmt w:val="${format}"/><w:lvlText w:val="${pattern}"/></w:lvl>`;
 const RUSSIAN = 'Добрый день! Высылаю вам счёт за ремонт крыши.';
 const COMPOUND_FILE = Buffer.concat([Buffer.from('d0cf11e0a1b11ae1', 'hex'), Buffer.alloc(600)]);
 
@@ -48,7 +53,9 @@ const READABLE = [
   ['PDF', pdf(['First page', 'Second page']), 'application/pdf', '[Page 1]\nFirst page\n\n[Page 2]\nSecond page'],
   [
     'DOCX',
-    docx(`${wordParagraph('Dear Ann')}<w:tbl>${wordRow('Item', 'Sum')}${wordRow('Slate', '9')}</w:tbl>`, 'Roofs Ltd'),
+    docx(`${wordParagraph('Dear Ann')}<w:tbl>${wordRow('Item', 'Sum')}${wordRow('Slate', '9')}</w:tbl>`, {
+      header1: wordParagraph('Roofs Ltd'),
+    }),
     'wordprocessingml',
     'Roofs Ltd\n\nDear Ann\n\nItem | Sum\nSlate | 9',
   ],
@@ -63,6 +70,53 @@ const READABLE = [
     }),
     'spreadsheetml',
     '[Sheet: Costs]\nItem | Sum\nSlate | 0.3\n\n[Sheet: Notes]\nPaid',
+  ],
+  [
+    'XLSX with formats',
+    xlsx({
+      Costs: [
+        [
+          { value: 0.2, format: '0%' },
+          { value: 1234.5, format: '£#,##0.00' },
+          { value: 2134, format: '00000' },
+        ],
+        [
+          { value: 1.5625, format: '[h]:mm' },
+          { value: 46_083, format: 'dd/mm/yy' },
+          { value: 46_083.5, format: 'm/d/yy h:mm' },
+        ],
+        [
+          { xml: ' t="e"><v>#DIV/0!</v>' },
+          { xml: '>' },
+          { xml: '><f>A1*2</f>' },
+          { xml: ' t="inlineStr"><is><t>End</t></is>' },
+        ],
+      ],
+    }),
+    'spreadsheetml',
+    '[Sheet: Costs]\n20% | £1,234.50 | 02134\n37:30 | 2026-03-02 | 2026-03-02T12:00:00\n#DIV/0! |  | =A1*2 | End',
+  ],
+  [
+    'DOCX with clauses and a comment',
+    docx(
+      clause(0, 'Rent') + wordParagraph('Monthly.') + clause(0, 'Repairs') + clause(1, 'Roof') + clause(1, 'Walls'),
+      {
+        numbering: `<w:abstractNum w:abstractNumId="0">${level(0, 'decimal', '%1.')}${level(1, 'lowerLetter', '%1(%2)')}</w:abstractNum><w:num w:numId="1"><w:abstractNumId w:val="0"/></w:num>`,
+        comments: `<w:comment w:id="0">${wordParagraph('Do not sign')}</w:comment>`,
+      },
+    ),
+    'wordprocessingml',
+    '1. Rent\n\nMonthly.\n\n2. Repairs\n\n2(a) Roof\n\n2(b) Walls\n\n[Comments]\nDo not sign',
+  ],
+  ['a Japanese PDF', japanesePdf('請求書'), 'application/pdf', '請求書'],
+  [
+    'a filled form',
+    pdf(['Name:'], {
+      annotations:
+        '<</Subtype/Widget/FT/Tx/T(name)/V(Ann)/Rect[0 0 9 9]>><</Subtype/Link/A<</S/URI/URI(https://a.example/pay)>>/Rect[0 0 9 9]>>',
+    }),
+    'application/pdf',
+    expect.stringMatching(/^Name:\n(?=.*\[Field name: Ann\])(?=.*\[Link: https:\/\/a.example\/pay\])/s),
   ],
   ['PPTX', pptx(['Plan', 'R&amp;D']), 'presentationml', '[Slide 1]\nPlan\n\n[Slide 2]\nR&D'],
   [
@@ -139,7 +193,10 @@ describe('whatever the sender calls it', async () => {
 });
 
 test('a picture comes as an image block, also when it is inline and has no name', async () => {
-  const { client } = await serve(dovecot, withFiles(file('', PNG, 'image/jpeg', 'Content-ID: <a>')));
+  const { client } = await serve(
+    dovecot,
+    withFiles(html('<img src="cid:a">'), file('', PNG, 'image/jpeg', 'Content-ID: <a>')),
+  );
   expect((await client.call('get_message', { id: 1 })).attachments).toEqual([
     { index: 1, content_type: 'image/jpeg', size_bytes: PNG.length, inline: true },
   ]);
@@ -190,7 +247,7 @@ test('an attachment over the limit is refused before it is downloaded', async ()
 describe('save_attachment', () => {
   test('does not exist unless it is turned on', async () => {
     const { client } = await serve(dovecot, withFiles(file('a.txt', 'a')));
-    expect(await client.error('save_attachment', { id: 1, index: 1 })).toMatch(/no tool "save_attachment"/);
+    expect(await client.error('save_attachment', { id: 1, index: 1 })).toMatch(/is off.*EMAIL_MCP_DOWNLOAD_DIR/);
   });
 
   test('writes private files with clean names in its folder, and replaces or follows nothing', async () => {

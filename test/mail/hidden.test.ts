@@ -86,12 +86,12 @@ test('no tool reaches a hidden mailbox, one below it, or one that repeats its ma
 
   expect(await setUp('Helth')).toMatchObject({
     status: 1,
-    stderr: expect.stringMatching(/no mailbox "Helth".*"Health"/),
+    stderr: expect.stringMatching(/no mailbox "Helth".*"Health"[^;]*$/),
   });
   // A new password alone uncovers nothing.
   await setUp();
   expect((await client.call('list_mailboxes')).mailboxes.map(({ name }) => name)).toEqual(['INBOX', 'Healthy']);
-  await setUp('INBOX');
+  expect((await setUp('INBOX')).stdout).toMatch(/No longer hidden: "Health"/);
   expect(await client.error('list_messages')).toMatch(/no mailbox "INBOX"/);
   expect((await client.call('get_status')).accounts[0]).not.toHaveProperty('inbox');
 });

@@ -214,3 +214,37 @@ test('text past the limit is offered as an attachment', async () => {
     /^A line of a very long log\.\nA line/,
   );
 });
+
+test('picture-only mail says that its plain text is not what the person sees', async () => {
+  const body = multipart('alternative', plain('Only here'), html('<img src="https://a.example/offer.jpg">'));
+  const { client } = await serve(dovecot, { INBOX: [mail({ body })] });
+  expect((await client.call('get_message', { id: 1 })).body).toMatch(
+    /^\[The message shows only pictures.*\]\nOnly here$/,
+  );
+  expect((await client.call('list_messages')).messages[0].preview).toBeUndefined();
+});
+
+test('a photo within the text counts as attached, and a logo does not', async () => {
+  const drawn = (one) => multipart('related', html('Look <img src="cid:p">'), one);
+  const photo = file('IMG_1.png', Buffer.concat([PNG, Buffer.alloc(400_000)]), 'image/png', 'Content-ID: <p>');
+  const bodies = [drawn(picture), drawn(photo), multipart('mixed', plain('Look'), picture)];
+  const { client } = await serve(dovecot, { INBOX: bodies.map((body) => mail({ body })) });
+  expect((await client.call('search_messages', { has_attachment: true })).messages.map(({ uid }) => uid)).toEqual([
+    3, 2,
+  ]);
+});
+
+test('each invitation is shown once, with the occurrence that it changes and the dates that it skips', async () => {
+  const series = invitation('DTSTART:20260310T090000', 'RRULE:FREQ=WEEKLY', 'EXDATE:20260324T090000,20260331T090000');
+  const moved = invitation('RECURRENCE-ID:20260317T090000', 'DTSTART:20260318T090000');
+  const files = [series, series, moved].map((ics) => file('a.ics', ics, 'text/calendar'));
+  const { client } = await serve(dovecot, { INBOX: [mail({ body: multipart('mixed', plain('Dates'), ...files) })] });
+  expect(
+    (await client.call('get_message', { id: 1 })).body.match(/^(When|Except on|Only the occurrence of).*/gm),
+  ).toEqual([
+    'When: 2026-03-10 09:00 (local time)',
+    'Except on: 2026-03-24 09:00, 2026-03-31 09:00',
+    'When: 2026-03-18 09:00 (local time)',
+    'Only the occurrence of: 2026-03-17 09:00',
+  ]);
+});

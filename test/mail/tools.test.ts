@@ -260,7 +260,33 @@ describe.each([
 
   test('says when search syntax was taken as text', async () => {
     expect((await client.call('search_messages', { query: 'slate OR nails' })).note).toMatch(/"OR" is not an operator/);
+    for (const args of [{ query: 'date:2026-03-02' }, { query: '*' }, { from: 'rita OR shop' }])
+      expect((await client.call('search_messages', args)).note).toMatch(/is not an operator/);
     expect(await search({ query: 'slate AND costs' })).toEqual(['Quote']);
+  });
+
+  test('reads a search as it was meant', async () => {
+    const { client, account } = await serve(server, {
+      INBOX: [mail({ from: '"Roofer, Rita" <rr@roofs.example>', subject: 'Roof quote' }), mail({ to: RITA })],
+    });
+    const queries = [
+      'from: rita',
+      'from:(rita)',
+      'sender:rita',
+      'quot*',
+      "'roof quote'",
+      'subject:(quote roof)',
+      'quote, roof',
+    ];
+    const fields = [{ from: 'Rita Roofer' }, { from: '*@roofs.example' }, { subject: '"Roof quote"' }];
+    for (const args of [...fields, ...queries.map((query) => ({ query }))]) {
+      const result = await client.call('search_messages', args);
+      expect([args, subjects(result), result.note]).toEqual([args, ['Roof quote'], undefined]);
+    }
+    await account.add('INBOX', mail({ from: account.user, subject: 'Mine' }));
+    const mine = await client.call('search_messages', { query: 'from:me' });
+    if (account.user.includes('@')) expect(subjects(mine)).toEqual(['Mine']);
+    else expect(mine.note).toMatch(/"me" is not an operator/);
   });
 
   test('gives the whole conversation from any of its messages, and no namesake', async () => {

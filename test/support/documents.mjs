@@ -17,15 +17,15 @@ export function zip(files) {
 }
 
 /** A page for each text. An empty text gives a page with none, like a scan. */
-export function pdf(pages, trailer = '') {
+export function pdf(pages, { trailer = '', font = '/Subtype/Type1/BaseFont/Helvetica', annotations = '' } = {}) {
   const objects = [
     '<</Type/Catalog/Pages 2 0 R>>',
     `<</Type/Pages/Count ${pages.length}/Kids[${pages.map((_, n) => `${4 + n * 2} 0 R`).join(' ')}]>>`,
-    '<</Type/Font/Subtype/Type1/BaseFont/Helvetica>>',
+    `<</Type/Font${font}>>`,
     ...pages.flatMap((text, n) => {
       const stream = text && `BT /F1 12 Tf 72 720 Td (${text}) Tj ET`;
       return [
-        `<</Type/Page/Parent 2 0 R/MediaBox[0 0 612 792]/Resources<</Font<</F1 3 0 R>>>>/Contents ${5 + n * 2} 0 R>>`,
+        `<</Type/Page/Parent 2 0 R/MediaBox[0 0 612 792]/Resources<</Font<</F1 3 0 R>>>>/Annots[${annotations}]/Contents ${5 + n * 2} 0 R>>`,
         `<</Length ${stream.length}>>\nstream\n${stream}\nendstream`,
       ];
     }),
@@ -43,7 +43,19 @@ export function pdf(pages, trailer = '') {
 }
 
 export const lockedPdf = () =>
-  pdf(['Secret'], `/ID[<00><00>]/Encrypt<</Filter/Standard/V 1/R 2/P -4/O<${'11'.repeat(32)}>/U<${'22'.repeat(32)}>>>`);
+  pdf(['Secret'], {
+    trailer: `/ID[<00><00>]/Encrypt<</Filter/Standard/V 1/R 2/P -4/O<${'11'.repeat(32)}>/U<${'22'.repeat(32)}>>>`,
+  });
+
+/** In one of the standard Japanese fonts, which a file need not include. */
+export function japanesePdf(text) {
+  const escaped = [...Buffer.from(text, 'utf16le').swap16()].map((byte) => `\\${byte.toString(8).padStart(3, '0')}`);
+  const name = '/BaseFont/HeiseiMin-W3';
+  const glyphs = `/Subtype/CIDFontType0${name}/CIDSystemInfo<</Registry(Adobe)/Ordering(Japan1)/Supplement 2>>/FontDescriptor<</FontName/HeiseiMin-W3/Flags 6>>`;
+  return pdf([escaped.join('')], {
+    font: `/Subtype/Type0${name}/Encoding/UniJIS-UCS2-H/DescendantFonts[<<${glyphs}>>]`,
+  });
+}
 
 const OPEN_XML = 'http://schemas.openxmlformats.org';
 const relations = (...targets) =>
@@ -51,21 +63,27 @@ const relations = (...targets) =>
 
 export const wordParagraph = (text) => `<w:p><w:r><w:t>${text}</w:t></w:r></w:p>`;
 
-export function docx(bodyXml, header) {
+/** `others` are further files in `word`, as the XML inside their root, by its name. */
+export function docx(bodyXml, others = {}) {
   const namespace = `xmlns:w="${OPEN_XML}/wordprocessingml/2006/main"`;
   return zip({
     '_rels/.rels': relations(['officeDocument', 'word/document.xml']),
     'word/document.xml': `<w:document ${namespace}><w:body>${bodyXml}</w:body></w:document>`,
-    ...(header ? { 'word/header1.xml': `<w:hdr ${namespace}>${wordParagraph(header)}</w:hdr>` } : {}),
+    ...Object.fromEntries(
+      Object.entries(others).map(([name, xml]) => [`word/${name}.xml`, `<w:${name} ${namespace}>${xml}</w:${name}>`]),
+    ),
   });
 }
 
+/** A cell is a number, a text, `{value, format}` or `{xml}`. */
 export function xlsx(sheets) {
   const namespace = `xmlns="${OPEN_XML}/spreadsheetml/2006/main" xmlns:r="${OPEN_XML}/officeDocument/2006/relationships"`;
-  const cell = (value, place) =>
-    typeof value === 'number'
-      ? `<c r="${place}"><v>${value}</v></c>`
-      : `<c r="${place}" t="inlineStr"><is><t>${value}</t></is></c>`;
+  const [strings, formats] = [[], []];
+  const cell = (value, place) => {
+    if (typeof value === 'string') return `<c r="${place}" t="s"><v>${strings.push(value) - 1}</v></c>`;
+    if (value.format) return `<c r="${place}" s="${formats.push(value.format)}"><v>${value.value}</v></c>`;
+    return `<c r="${place}"${value.xml ?? `><v>${value}</v>`}</c>`;
+  };
   const rowsXml = (rows) =>
     rows
       .map((row, y) => `<row r="${y + 1}">${row.map((value, x) => cell(value, `${'ABCD'[x]}${y + 1}`)).join('')}</row>`)
@@ -80,6 +98,8 @@ export function xlsx(sheets) {
         `<worksheet ${namespace}><sheetData>${rowsXml(sheets[name])}</sheetData></worksheet>`,
       ]),
     ),
+    'xl/sharedStrings.xml': `<sst ${namespace}>${strings.map((text) => `<si><t>${text}</t></si>`).join('')}</sst>`,
+    'xl/styles.xml': `<styleSheet ${namespace}><numFmts>${formats.map((code, n) => `<numFmt numFmtId="${164 + n}" formatCode="${code}"/>`).join('')}</numFmts><cellStyleXfs><xf numFmtId="9"/></cellStyleXfs><cellXfs><xf numFmtId="0"/>${formats.map((_, n) => `<xf numFmtId="${164 + n}"/>`).join('')}</cellXfs></styleSheet>`,
   });
 }
 

@@ -47,7 +47,11 @@ export class Report {
     // Every expected failure is a sentence of cause, then one of what to do.
     const [, detail = messageOf(error), fix] = /^(.*?[.;]) ((?:[A-Z]|run ).*)$/s.exec(messageOf(error)) ?? [];
     if (error instanceof ConnectFailure) this.add(step, false, { detail: `${error.problem}.`, fix: error.fix });
-    else this.add(step, false, { detail, fix: fix ?? 'Try again; if it goes on, please report it as a bug.' });
+    else
+      this.add(step, false, {
+        detail: detail.replace(/;$/, ''),
+        fix: fix ?? 'Try again; if it goes on, please report it as a bug.',
+      });
   }
 
   add(step: string, ok: boolean, { detail, fix }: Finding = {}): void {

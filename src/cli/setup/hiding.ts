@@ -1,6 +1,7 @@
 import type { Account } from '../../accounts/account.ts';
+import { UserError } from '../../errors.ts';
 import type { Mailbox } from '../../imap/mailboxes.ts';
-import { chooseMailbox } from '../../mail/mailbox-names.ts';
+import { chooseMailbox, NoSuchMailbox } from '../../mail/mailbox-names.ts';
 
 /**
  * The mailboxes to hide: those named, or else those that the stored account hid, so that a new password uncovers
@@ -13,5 +14,10 @@ export function mailboxesToHide(
 ): string[] {
   if (!named) return stored?.hiddenMailboxes ?? [];
   const hideable = mailboxes.map((mailbox) => ({ ...mailbox, selectable: true }));
-  return [...new Set(named.map((name) => chooseMailbox(hideable, name).name))];
+  try {
+    return [...new Set(named.map((name) => chooseMailbox(hideable, name).name))];
+  } catch (error) {
+    // Its last clause is advice for a model.
+    throw error instanceof NoSuchMailbox ? new UserError(error.message.replace(/; [^;]*$/, '.')) : error;
+  }
 }

@@ -20,7 +20,7 @@ Logs in to prove that an account works, then stores it in the OS keyring. With n
   --account NAME               Which account to add or change (default)
   --host HOST[:PORT]           The IMAP server
   --port PORT                  993, or 143 without tls
-  --security tls|starttls|none tls, or starttls on port 143; none is for localhost only
+  --security tls|starttls|none tls, or starttls on ports 143 and 1143; none is for localhost only
   --username USER
   --password-stdin             Read the password from stdin. No flag takes one
   --trust-fingerprint SHA256   Pin a certificate that no authority signed
@@ -59,6 +59,8 @@ Logs in to prove that an account works, then stores it in the OS keyring. With n
     console.log(
       `Stored the account ${quoted(flags.name)} in the keyring.${hidden ? ` Hidden: ${hidden.map(quoted).join(', ')}.` : ''}`,
     );
+    const uncovered = stored?.hiddenMailboxes?.filter((name) => !hidden?.includes(name)) ?? [];
+    if (uncovered.length) console.log(`No longer hidden: ${uncovered.map(quoted).join(', ')}.`);
     if (!isUnattended) await offerClients();
     console.log(
       `\nTo connect a client, run \`email-mcp install CLIENT\`, or add this to its config:\n\n${MCP_SERVERS.snippet(currentLaunch())}`,

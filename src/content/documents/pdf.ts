@@ -1,13 +1,37 @@
+import { fileURLToPath } from 'node:url';
 import { extractText, getDocumentProxy } from 'unpdf';
+import * as z from 'zod';
 import type { Extraction } from './extraction.ts';
 
 const type = 'application/pdf';
 
+const OPTIONS = {
+  verbosity: 0,
+  // Without these tables, Chinese, Japanese and Korean text in a standard font is skipped. The build copies them.
+  cMapUrl: `${fileURLToPath(new URL('cmaps', import.meta.url))}/`,
+  standardFontDataUrl: undefined,
+};
+
+const optionalText = z.string().catch('');
+const annotations = z.array(
+  z.object({
+    subtype: optionalText,
+    fieldName: optionalText,
+    alternativeText: optionalText,
+    fieldValue: z.union([z.string(), z.array(z.string())]).catch(''),
+    url: optionalText,
+    contentsObj: z.object({ str: optionalText }).catch({ str: '' }),
+  }),
+);
+
 export async function extractPdf(bytes: Buffer): Promise<Extraction> {
-  let pages: string[];
+  const pages: string[] = [];
   try {
-    const pdf = await getDocumentProxy(new Uint8Array(bytes), { verbosity: 0 });
-    pages = (await extractText(pdf)).text.map((page) => page.trim());
+    const pdf = await getDocumentProxy(new Uint8Array(bytes), OPTIONS);
+    for (const [n, text] of (await extractText(pdf)).text.entries()) {
+      const added = annotations.parse(await (await pdf.getPage(n + 1)).getAnnotations());
+      pages.push([text.trim(), ...new Set(added.map((one) => describe(one, text)))].filter(Boolean).join('\n'));
+    }
   } catch (error) {
     if (!(error instanceof Error) || error.name !== 'PasswordException') throw error;
     return { type, note: 'This PDF is protected by a password, and cannot be read.' };
@@ -25,4 +49,13 @@ export async function extractPdf(bytes: Buffer): Promise<Extraction> {
     text: (pages.length > 1 ? numbered : pages).join('\n\n'),
     note: blank ? `${blank} of its ${pages.length} pages have no text. They may be scans.` : undefined,
   };
+}
+
+/** What was filled in, noted or linked lies over a page, and is no part of its text. */
+function describe(annotation: z.infer<typeof annotations>[number], pageText: string): string {
+  const { subtype, fieldName, alternativeText, fieldValue, url, contentsObj } = annotation;
+  const value = [fieldValue].flat().join(', ');
+  if (subtype === 'Widget') return value && value !== 'Off' ? `[Field ${alternativeText || fieldName}: ${value}]` : '';
+  if (subtype === 'Link') return pageText.includes(url) ? '' : `[Link: ${url}]`;
+  return contentsObj.str && `[Note: ${contentsObj.str}]`;
 }

@@ -1,6 +1,6 @@
 import { UserError } from '../../errors.ts';
 import { quoted } from '../../text.ts';
-import { DAY_MS } from '../../time.ts';
+import { parseBound } from './time-bound.ts';
 
 export interface SearchArguments {
   query?: string;
@@ -42,9 +42,14 @@ export interface Filter {
 
 type Switch = 'unread' | 'flagged' | 'hasAttachment';
 
-const TOKEN = /(?:([a-z_]+):)?(?:["“„«]([^"“”»]*)["”“»]|(\S+))/gi;
+/** An optional operator, then a quoted phrase, a group in brackets, or a word. */
+const TOKEN =
+  /(?:([a-z_]+):(?:(?<=\b(?:from|to|subject):) )?)?(?:["“„«]([^"“”»]*)["”“»]|'([^']+)'(?!\w)|\(([^()]*)\)(?!\S)|(\S+))/gi;
+/** What a model may mean as search syntax. A URL or a time is not. */
+const SYNTAX = /^([Oo][Rr]$|NOT$|\*$|-\p{L}|[a-z_]{2,}:[^\s/])/u;
 const FIELDS = new Map<string, Term['field']>([
   ['from', 'from'],
+  ['sender', 'from'],
   ['to', 'to'],
   ['cc', 'to'],
   ['bcc', 'to'],
@@ -60,15 +65,9 @@ const SWITCHES = new Map<string, [Switch, boolean]>([
   ['has:attachment', ['hasAttachment', true]],
   ['has:attachments', ['hasAttachment', true]],
 ]);
-const DAYS_PER = new Map([
-  ['h', 1 / 24],
-  ['d', 1],
-  ['w', 7],
-  ['m', 30],
-  ['y', 365],
-]);
 
-export function buildFilter(request: SearchArguments, isGmail: boolean): Filter {
+/** `me` stands for the username, where that is an address. */
+export function buildFilter(request: SearchArguments, isGmail: boolean, username = ''): Filter {
   const { query = '', unread, flagged, has_attachment: hasAttachment, mailbox } = request;
   const filter: Filter = {
     terms: [],
@@ -83,18 +82,10 @@ export function buildFilter(request: SearchArguments, isGmail: boolean): Filter 
   if (request.since) filter.since = parseBound(request.since, 'since');
   if (request.before) filter.before = parseBound(request.before, 'before');
   if (isGmail && query) filter.gmailQuery = query;
-  for (const [token, operator = '', phrase, word = ''] of query.matchAll(TOKEN)) {
-    const looksLikeSyntax =
-      phrase === undefined && /^(OR$|NOT$|-\p{L}|(is|has|larger|smaller|size|category):)/u.test(token);
-    // On Gmail the words are kept only so that their case can be checked.
-    if (isGmail ? operator || looksLikeSyntax : applyOperator(filter, operator.toLowerCase(), phrase ?? word)) continue;
-    if (looksLikeSyntax) filter.literal.push(token);
-    if (token !== 'AND')
-      addTerm(
-        filter,
-        'any',
-        operator ? `${operator}:${phrase ?? word}` : (phrase ?? (word.replace(/^"|"$/g, '') || word)),
-      );
+  readQuery(filter, query, isGmail);
+  for (const term of filter.terms.filter(({ field, text }) => isPerson(field) && /^me$/i.test(text))) {
+    if (username.includes('@')) term.text = username;
+    else filter.literal.push(term.text);
   }
   if (filter.since !== undefined && filter.before !== undefined && filter.since >= filter.before) {
     throw new UserError(
@@ -104,14 +95,46 @@ export function buildFilter(request: SearchArguments, isGmail: boolean): Filter 
   return filter;
 }
 
+function readQuery(filter: Filter, query: string, isGmail: boolean, groupOperator = ''): void {
+  for (const [token, operator = groupOperator, double, single, group, word = ''] of query.matchAll(TOKEN)) {
+    const phrase = double ?? single;
+    const looksLikeSyntax = SYNTAX.test(token);
+    // On Gmail the words are kept only so that their case can be checked.
+    if (isGmail && (operator || looksLikeSyntax || group)) continue;
+    if (group) {
+      readQuery(filter, group, isGmail, operator);
+      continue;
+    }
+    const value = phrase ?? (word.replace(/^"|[",]$/g, '') || word);
+    const isKnown = token === 'AND' || applyOperator(filter, operator.toLowerCase(), value);
+    if (looksLikeSyntax && (!isKnown || token === word)) filter.literal.push(token);
+    if (!isKnown) addTerm(filter, 'any', operator ? `${operator}:${value}` : value);
+  }
+}
+
+function isPerson(field: Term['field']): boolean {
+  return field === 'from' || field === 'to';
+}
+
+/** Text matches anywhere in its field, so quotes around it and a star at its end or start add nothing. */
 function addTerm(filter: Filter, field: Term['field'], written: string): void {
   // Servers write the name and quotes around an address in their own ways.
-  const address = field === 'from' || field === 'to' ? /<([^<>\s]+@[^<>\s]+)>\s*$/.exec(written)?.[1] : undefined;
+  const address = isPerson(field) ? /<([^<>\s]+@[^<>\s]+)>\s*$/.exec(written)?.[1] : undefined;
   const text = (address ?? written)
     .normalize('NFC')
     .replace(/[\s\p{Cc}]+/gu, ' ')
-    .trim();
+    .trim()
+    .replace(/^["“]([^"“”]+)["”]$/, '$1')
+    .replace(/^\*(?=[@.\p{L}])|(?<=[@.\p{L}\p{N}])\*$/gu, '');
+  const alternatives = isPerson(field) ? / OR |@.*[,;].*@/.exec(text)?.[0] : undefined;
+  if (alternatives) filter.literal.push(alternatives === ' OR ' ? 'OR' : ',');
   if (text) filter.terms.push({ field, text });
+}
+
+/** The ways in which a term may be written in mail. Exchange puts the family name first. */
+export function spellingsOf({ field, text }: Term): string[] {
+  const [, given, family] = (isPerson(field) && /^([^@,]+) ([^\s@,]+)$/.exec(text)) || [];
+  return family ? [text, `${family}, ${given}`] : [text];
 }
 
 /** False if the word before the colon is not an operator, as in a URL or a time. */
@@ -140,20 +163,4 @@ function applyOperator(filter: Filter, operator: string, value: string): boolean
     return false;
   }
   return true;
-}
-
-/** A day in the user's zone, an ISO time, or for `newer_than:` and `older_than:` an age such as `7d`. */
-function parseBound(text: string, name: string): number {
-  const [, amount, unit = ''] = (name.includes('_than') && /^(\d{1,4})([hdwmy])$/.exec(text)) || [];
-  if (amount) return Date.now() - Number(amount) * (DAYS_PER.get(unit) ?? 1) * DAY_MS;
-  const [, year, month = '', day = '', clock = '00:00', zone = ''] =
-    /^(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[t ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(z|[+-]\d\d:?\d\d)?)?$/i.exec(text.trim()) ??
-    [];
-  const date = `${year}-${month.padStart(2, '0')}-${day.padStart(2, '0')}`;
-  const time = Date.parse(`${date}T${clock}${zone.toUpperCase().replace(/(\d\d)(\d\d)$/, '$1:$2')}`);
-  // Date.parse reads 30 February as a day in March.
-  if (!Number.isNaN(time) && new Date(`${date}T00:00Z`).toISOString().startsWith(date)) return time;
-  throw new UserError(
-    `${name} is ${quoted(text)}, which is not a date. Use YYYY-MM-DD, or an ISO time such as 2026-03-01T09:30:00+01:00.`,
-  );
 }

@@ -8,13 +8,15 @@ import {
 } from '../../imap/search.ts';
 import type { Session } from '../../imap/session.ts';
 import { isAscii } from '../../text.ts';
-import type { Filter, Term } from './filter.ts';
+import { type Filter, spellingsOf, type Term } from './filter.ts';
 import type { Matches } from './order.ts';
 
 export interface Narrowed extends Matches {
   /** The terms that the server did not apply, and why. */
   unsearched?: { terms: Term[]; reason: string };
 }
+
+const KEYS = { any: ['TEXT'], from: ['FROM'], to: ['TO', 'CC', 'BCC'], subject: ['SUBJECT'], body: ['BODY'] } as const;
 
 /** Has the server apply as much of a filter as it can to the open mailbox. */
 export async function narrow(session: Session, filter: Filter): Promise<Narrowed> {
@@ -52,11 +54,9 @@ function criteriaFor({ gmailQuery, since, before, unread, flagged }: Filter, ter
   if (since !== undefined) criteria.push({ roughlySince: since });
   if (before !== undefined) criteria.push({ roughlyBefore: before });
   if (gmailQuery) criteria.push({ field: 'X-GM-RAW', text: gmailQuery });
-  for (const { field, text } of terms) {
-    if (field === 'to') criteria.push({ anyOf: (['TO', 'CC', 'BCC'] as const).map((name) => ({ field: name, text })) });
-    else if (field !== 'any')
-      criteria.push({ field: ({ from: 'FROM', subject: 'SUBJECT', body: 'BODY' } as const)[field], text });
-    else if (!gmailQuery) criteria.push({ field: 'TEXT', text });
+  for (const term of gmailQuery ? terms.filter(({ field }) => field !== 'any') : terms) {
+    const anyOf = KEYS[term.field].flatMap((field) => spellingsOf(term).map((text) => ({ field, text })));
+    criteria.push({ anyOf });
   }
   return criteria;
 }

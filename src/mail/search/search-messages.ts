@@ -5,6 +5,7 @@ import { quoted } from '../../text.ts';
 import type { AccountView } from '../account-view.ts';
 import { everywhere } from '../everywhere.ts';
 import { type Head, SUMMARY } from '../folder.ts';
+import { NoSuchMailbox } from '../mailbox-names.ts';
 import type { Call } from '../mailroom.ts';
 import { roomBeside, rowsWithin } from '../paging.ts';
 import { loadPreviews, summaryRequest } from '../previews.ts';
@@ -53,8 +54,13 @@ export async function searchMessages(call: Call, request: SearchRequest): Promis
   };
   // In a lone mailbox the first hits are the page, so their previews can come along.
   const lone = { ...shared, want: limit + 1, headsLeft: limit + 1, request: summaryRequest(preview_chars) };
+  const lacking: NoSuchMailbox[] = [];
   const searched = await survey.visitAccounts('searched', async (view) => {
-    const targets = await targetsIn(view, filters, survey, finding);
+    const targets = await targetsIn(view, filters, survey, finding).catch((error) => {
+      // An account without the named mailbox has nothing to search, as long as another has one.
+      if (error instanceof NoSuchMailbox && lacking.push(error) < call.entries.length) return [];
+      throw error;
+    });
     const plan = targets.length === 1 && call.entries.length === 1 ? lone : shared;
     return survey.visit(targets, 'searched', (target) => searchMailbox(target, plan));
   });
@@ -99,7 +105,7 @@ async function targetsIn(
 ): Promise<Target[]> {
   const startedAt = Date.now();
   const listing = await view.recentList(signal);
-  const filter = buildFilter(request, listing.isGmail);
+  const filter = buildFilter(request, listing.isGmail, view.account.username);
   if (filter.mailbox !== undefined && filter.mailbox.toLowerCase() !== 'all') {
     return [{ view, mailbox: await view.resolve(filter.mailbox, signal), filter }];
   }

@@ -4,7 +4,7 @@ import { fetchNeeds } from '../download.ts';
 import type { Folder, Head } from '../folder.ts';
 import { readBodies, usableStructure } from '../message.ts';
 import { attachmentCount } from '../summary.ts';
-import type { Filter, Term } from './filter.ts';
+import { type Filter, spellingsOf, type Term } from './filter.ts';
 
 const HEADERS_OF = {
   from: ['from'],
@@ -45,9 +45,7 @@ export class Verifier {
       );
     }
     const missing = (head: Head): Term[] =>
-      this.terms.filter(
-        ({ field, text }) => !HEADERS_OF[field].some((name) => this.holds(head.headers.text(name), text)),
-      );
+      this.terms.filter((term) => !HEADERS_OF[term.field].some((name) => this.holds(head.headers.text(name), term)));
     const candidates = heads.filter(
       (head) =>
         head.flags.includes('seen') !== unread &&
@@ -62,7 +60,7 @@ export class Verifier {
     );
     const failing = bodies.filter(({ message, body }) => {
       const text = oneLine([body.text, ...message.attachments.map(({ part }) => part.filename)].join(' '));
-      return !missing(message.head).every((term) => this.holds(text, term.text));
+      return !missing(message.head).every((term) => this.holds(text, term));
     });
     return candidates.filter((head) => !failing.some(({ message }) => message.head === head));
   }
@@ -71,8 +69,9 @@ export class Verifier {
     return term.field === 'body' || (term.field === 'any' && !this.unsearched?.includes(term));
   }
 
-  private holds(text: string, wanted: string): boolean {
-    const normal = text.normalize('NFC');
-    return this.filter.caseSensitive ? normal.includes(wanted) : normal.toLowerCase().includes(wanted.toLowerCase());
+  private holds(text: string, term: Term): boolean {
+    const inCase = (some: string): string => (this.filter.caseSensitive ? some : some.toLowerCase());
+    const normal = inCase(text.normalize('NFC'));
+    return spellingsOf(term).some((wanted) => normal.includes(inCase(wanted)));
   }
 }

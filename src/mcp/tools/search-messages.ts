@@ -5,7 +5,7 @@ import { defineTool } from '../tool.ts';
 export const tool = defineTool({
   name: 'search_messages',
   description:
-    'Search mail, newest first. All filters must match; text matches anywhere in its field. Covers every account unless one is named.',
+    'Search mail, newest first. All filters must match; text matches anywhere in its field, letter for letter, and mostly not in attachments, so prefer single words. Covers every account unless one is named.',
   input: {
     query: text
       .optional()
