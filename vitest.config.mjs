@@ -14,6 +14,8 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     // Most tests wait on servers and child processes, so more files than cores can run at once.
     maxWorkers: 3,
+    // Loading the SDK and ImapFlow anew for each file would take a tenth of the run.
+    isolate: false,
     sequence: { sequencer: LongestFirst },
     setupFiles: ['test/support/setup.mjs'],
     testTimeout: 60_000,

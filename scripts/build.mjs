@@ -43,7 +43,6 @@ const { metafile } = await build({
   target: 'node20',
   mainFields: ['module', 'main'],
   minifyWhitespace: true,
-  minifySyntax: true,
   lineLimit: 2000,
   legalComments: 'none',
   external: ['@napi-rs/keyring'],

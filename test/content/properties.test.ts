@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { decodeHtml } from '../../src/content/body.ts';
 import { describeCalendar } from '../../src/content/calendar.ts';
 import { decodeText } from '../../src/content/charset.ts';
 import { parseDate } from '../../src/content/dates.ts';
@@ -152,6 +153,9 @@ test.each([
   '<div>',
   '<b>x',
   '<td>x',
+  '<td><b>x',
+  '<p><span>x',
+  '<tr><td rowspan=9999>x<td colspan=99>x',
   '<meta ',
   '\u200c',
   'a\ufe0f',
@@ -164,9 +168,9 @@ test.each([
   '\xe9',
 ])('a body of nothing but %j is read', (piece) => {
   const flood = piece.repeat(300_000 / piece.length);
-  for (const body of [html(flood), html(`<style>${flood}</style><p class=a style="${flood}">`), plain(flood)]) {
-    expect(readEverything(mail({ body })).length).toBeLessThan(flood.length * 30);
-  }
+  for (const markup of [flood, `<style>${flood}</style><p class=a style="${flood}">`])
+    expect(htmlToText(decodeHtml(Buffer.from(markup)), 'auto').text.length).toBeLessThan(flood.length * 10);
+  expect(readEverything(mail({ body: plain(flood) })).length).toBeLessThan(flood.length * 30);
 });
 
 test.each([...HEADER_PIECES, 'a', '[', 'a@b,', 're:'])('a header of nothing but %j is read', (piece) => {

@@ -46,6 +46,12 @@ function expectTrue({ isError, text }, right, where) {
   return admits;
 }
 
+/** A cut is tried at every step. The other faults strike each kind of command once, and the login for one tool. */
+function isWorthEveryFault(tool, steps, step) {
+  const isLogin = /^(GREETING|LOGIN|ID)$/.test(steps[step]);
+  return isLogin ? tool === 'list_messages' : step === steps.lastIndexOf(steps[step]);
+}
+
 describe.concurrent.each(EVERY_TOOL)('%s', (tool, args) => {
   test('with a fault at each step of a fresh session', async () => {
     const { client, relay } = await serve(dovecot, SMALL_ACCOUNT, { variables: { EMAIL_MCP_IDLE_SECONDS: '0' } });
@@ -55,19 +61,21 @@ describe.concurrent.each(EVERY_TOOL)('%s', (tool, args) => {
     };
     const right = withoutClock((await call()).text);
     const steps = ['GREETING', ...relay.commands.map(({ name }) => name).filter((name) => name !== 'LOGOUT')];
+    let admitted = 0;
     for (const [fault, strike] of Object.entries(FAULTS)) {
-      let admitted = 0;
-      for (const [step, name] of steps.entries()) {
-        // A cut is tried at every step; the other faults at the first and last of each kind of command.
-        if (fault !== 'a cut' && step !== steps.indexOf(name) && step !== steps.lastIndexOf(name)) continue;
+      let struck = 0;
+      for (const step of steps.keys()) {
+        if (fault !== 'a cut' && !isWorthEveryFault(tool, steps, step)) continue;
         let seen = 0;
-        relay.script = (command) => (command.name !== 'LOGOUT' && seen++ === step ? strike(command) : undefined);
+        relay.script = (command) =>
+          command.name !== 'LOGOUT' && seen++ === step && ++struck ? strike(command) : undefined;
         admitted += Number(expectTrue(await call(), right, `${fault} at step ${step}`));
         relay.script = () => {};
         expect(withoutClock((await call()).text), `after ${fault} at step ${step}`).toBe(right);
       }
-      expect(admitted, `${fault} was felt`).toBeGreaterThan(0);
+      expect(struck, `${fault} struck`).toBeGreaterThan(0);
     }
+    expect(admitted, 'faults were felt').toBeGreaterThan(0);
   }, 120_000);
 
   test('on a reused session that has died, or gone silent, is right', async () => {

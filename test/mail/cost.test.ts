@@ -51,6 +51,7 @@ async function open(account, script) {
   const client = await connect({
     ...accountVariables(account, relay.port),
     EMAIL_MCP_TIMEOUT_SECONDS: '120',
+    EMAIL_MCP_IDLE_SECONDS: '300',
   });
   await client.call('get_status');
   return { client, relay, measure: (tool, args) => relay.measure(() => client.call(tool, args)) };
@@ -59,9 +60,10 @@ async function open(account, script) {
 describe.each([
   ['with extensions', undefined],
   ['on a bare server', advertising('')],
-])('100,000 messages, %s', (kind, script) => {
+])('100,000 messages, %s', async (kind, script) => {
+  const { client, measure } = await open(large, script);
+
   test('a page of a list takes two round trips and under 50 kB', async () => {
-    const { measure } = await open(large, script);
     const first = await measure('list_messages');
     const second = await measure('list_messages', { cursor: first.result.next_cursor });
     expect([first.result.total, subjects(first.result, second.result)]).toEqual([SIZE, reports(SIZE, SIZE - 39)]);
@@ -80,7 +82,6 @@ describe.each([
   });
 
   test('a search that matches them all does not fetch them all', async () => {
-    const { measure } = await open(large, script);
     const first = await measure('search_messages', { subject: 'Report' });
     const second = await measure('search_messages', { subject: 'Report', cursor: first.result.next_cursor });
     expect(subjects(first.result, second.result)).toEqual([`Report ${LATE}`, ...reports(SIZE, SIZE - 38)]);
@@ -93,7 +94,6 @@ describe.each([
   });
 
   test('a scan stops at its bound, says so, and goes on from there', async () => {
-    const { client } = await open(large, script);
     const first = await client.call('search_messages', { has_attachment: true });
     expect(first).toEqual({
       messages: [],
