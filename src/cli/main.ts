@@ -59,6 +59,8 @@ function report(error: unknown): number {
   return error instanceof UsageError ? EXIT.usage : EXIT.failed;
 }
 
+// It would turn off the check of certificates, also where tokens are sent.
+delete process.env.NODE_TLS_REJECT_UNAUTHORIZED;
 process.on('SIGINT', () => process.exit(EXIT.interrupted));
 // A reader that has gone, as after `| head`, is no failure.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});

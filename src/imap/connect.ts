@@ -43,7 +43,7 @@ export async function openSession({ account, accessToken, onPassed }: Login, sig
       port,
       secure: security === 'tls',
       doSTARTTLS: security === 'starttls',
-      // Set either way, so that NODE_TLS_REJECT_UNAUTHORIZED cannot turn verification off. A pin is checked above.
+      // A pin is checked above, in place of the authorities.
       tls: { rejectUnauthorized: !fingerprint },
       logger: false,
       disableAutoIdle: true,
