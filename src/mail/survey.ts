@@ -81,7 +81,7 @@ export class Survey {
       this.firstError ??= error;
       const reason =
         error instanceof TimeUp
-          ? 'The deadline came first. Name a mailbox, or ask for less.'
+          ? 'The deadline came first. Try again; search_messages is faster with a mailbox named.'
           : printable(error.message, 400);
       this.note(where, `Not ${verb}: $. ${reason}`);
       return [];

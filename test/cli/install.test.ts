@@ -114,6 +114,7 @@ test.each([
   ['cursor', '.cursor/mcp.json', '{"mcpServers": []}', 'listed by name'],
   ['cursor', '.cursor/mcp.json', Buffer.from('{"name":"ü"}', 'latin1'), 'not saved as UTF-8'],
   ['cursor', '.cursor/mcp.json', Buffer.from('\ufeff{}', 'utf16le'), 'not saved as UTF-8'],
+  ['cursor', '.cursor/mcp.json', '{"mcpServers": {"email-mcp": {"url": "https://a.example"}}}', 'a remote server'],
   ['codex', '.codex/config.toml', 'model = ', 'as TOML at line 1'],
   ['codex', '.codex/config.toml', 'mcp_servers = { other = { command = "b" } }', 'cannot be edited safely'],
 ])('%s: %s with %j is left alone, and the snippet is printed', async (client, relativePath, before, cause) => {

@@ -108,6 +108,28 @@ const READABLE = [
     'wordprocessingml',
     '1. Rent\n\nMonthly.\n\n2. Repairs\n\n2(a) Roof\n\n2(b) Walls\n\n[Comments]\nDo not sign',
   ],
+  ['a PDF drawn from the right', pdf(['99.00) Tj -60 0 Td (7']), 'application/pdf', '99.00 7'],
+  [
+    'XLSX with a red debit and minutes',
+    xlsx({
+      Log: [
+        [
+          { value: -5, format: '0.00;[Red]0.00' },
+          { value: 5.5 / 1_440, format: 'mm:ss' },
+        ],
+      ],
+    }),
+    'spreadsheetml',
+    '[Sheet: Log]\n-5.00 | 05:30',
+  ],
+  [
+    'DOCX with a merged field and breaks',
+    docx(
+      '<w:p><w:fldSimple w:instr="MERGEFIELD x"><w:r><w:t>10</w:t><w:cr/><w:t>20</w:t><w:br w:type="page"/><w:t>30</w:t></w:r></w:fldSimple></w:p>',
+    ),
+    'wordprocessingml',
+    '10\n20\n30',
+  ],
   ['a Japanese PDF', japanesePdf('請求書'), 'application/pdf', '請求書'],
   [
     'a filled form',

@@ -250,6 +250,8 @@ describe.each([
     [{ since: '2026-03-03T10:00:00Z', before: '2026-03-04T11:00:00+01:00' }, ['Monday then']],
     [{ query: 'from:rita is:unread after:2026/03/02' }, ['Monday then']],
     [{ query: 'subject:"Receipt 12" has:attachment before:2026-03-01' }, ['Receipt 12']],
+    [{ query: 'body: monday is: unread after: 2026-03-03T10:00+01' }, ['Monday then']],
+    [{ query: '+costs ‘slate roof’ "the","900"' }, ['Quote']],
     [{ query: 'cheap in:spam' }, ['Cheap roof']],
     [{ mailbox: 'Bills/2026' }, ['Receipt 77', 'Receipt 12']],
     [{ subject: 'x" OR ALL\r\nA1 DELETE Sent (' }, []],
@@ -260,7 +262,8 @@ describe.each([
 
   test('says when search syntax was taken as text', async () => {
     expect((await client.call('search_messages', { query: 'slate OR nails' })).note).toMatch(/"OR" is not an operator/);
-    for (const args of [{ query: 'date:2026-03-02' }, { query: '*' }, { from: 'rita OR shop' }])
+    const queries = ['date:2026-03-02', '*', '-"a b"', 'a | b', '{a b}', 'from:bob,ann', 'inv*ce', '((a))', 'from:'];
+    for (const args of [{ from: 'rita OR shop' }, ...queries.map((query) => ({ query }))])
       expect((await client.call('search_messages', args)).note).toMatch(/is not an operator/);
     expect(await search({ query: 'slate AND costs' })).toEqual(['Quote']);
   });

@@ -7,8 +7,8 @@ import { startRelay } from './relay.mjs';
 export async function serve(server, mailboxes, { variables, script } = {}) {
   const account = await newAccount(server, mailboxes);
   const relay = await startRelay(server.port, script);
-  const client = await connect({ ...accountVariables(account, relay.port), ...variables });
-  return { account, relay, client };
+  const restart = () => connect({ ...accountVariables(account, relay.port), ...variables });
+  return { account, relay, client: await restart(), restart };
 }
 
 export const SMALL_ACCOUNT = {

@@ -23,6 +23,8 @@ export function withServer(
 ): { config: object; entry: Record<string, unknown>; earlier: Record<string, unknown> } {
   const servers = table.parse(table.parse(config)[key]);
   const earlier = table.parse(servers[SERVER_NAME]);
+  if ('url' in earlier || 'serverUrl' in earlier || 'httpUrl' in earlier)
+    throw new UnusableConfig(`already has a remote server named ${SERVER_NAME}`);
   const entry = {
     ...earlier,
     ...fields,

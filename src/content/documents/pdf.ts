@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import { extractText, getDocumentProxy } from 'unpdf';
+import { getDocumentProxy } from 'unpdf';
 import * as z from 'zod';
 import type { Extraction } from './extraction.ts';
 
@@ -28,8 +28,10 @@ export async function extractPdf(bytes: Buffer): Promise<Extraction> {
   const pages: string[] = [];
   try {
     const pdf = await getDocumentProxy(new Uint8Array(bytes), OPTIONS);
-    for (const [n, text] of (await extractText(pdf)).text.entries()) {
-      const added = annotations.parse(await (await pdf.getPage(n + 1)).getAnnotations());
+    for (let number = 1; number <= pdf.numPages; number++) {
+      const page = await pdf.getPage(number);
+      const text = joinPieces((await page.getTextContent()).items.filter((item) => 'str' in item));
+      const added = annotations.parse(await page.getAnnotations());
       pages.push([text.trim(), ...new Set(added.map((one) => describe(one, text)))].filter(Boolean).join('\n'));
     }
   } catch (error) {
@@ -58,4 +60,14 @@ function describe(annotation: z.infer<typeof annotations>[number], pageText: str
   if (subtype === 'Widget') return value && value !== 'Off' ? `[Field ${alternativeText || fieldName}: ${value}]` : '';
   if (subtype === 'Link') return pageText.includes(url) ? '' : `[Link: ${url}]`;
   return contentsObj.str && `[Note: ${contentsObj.str}]`;
+}
+
+/** PDF.js puts no space before a piece that is drawn to the left of the last, so two amounts would read as one. */
+function joinPieces(pieces: { str: string; dir: string; hasEOL: boolean; transform: number[] }[]): string {
+  const texts = pieces.map(({ str, dir, hasEOL, transform }, n) => {
+    const last = pieces[n - 1];
+    const goesBack = last && !last.hasEOL && dir === 'ltr' && (transform[4] ?? 0) < (last.transform[4] ?? 0);
+    return `${goesBack && str.trim() && last.str.trim() ? ' ' : ''}${str}${hasEOL ? '\n' : ''}`;
+  });
+  return texts.join('');
 }

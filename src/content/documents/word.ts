@@ -8,7 +8,7 @@ import { withNumbersWritten } from './word-numbering.ts';
 export async function readWord(files: Unzipped): Promise<string> {
   const main = Object.keys(files).find((name) => /^word\/document\d*\.xml$/.test(name)) ?? '';
   const numbered = withNumbersWritten(
-    textOf(files, main),
+    simplified(textOf(files, main)),
     textOf(files, 'word/numbering.xml'),
     textOf(files, 'word/styles.xml'),
   );
@@ -22,4 +22,12 @@ export async function readWord(files: Unzipped): Promise<string> {
     Object.keys(files).flatMap((name) => (name.startsWith(`word/${kind}`) ? officeXmlToText(textOf(files, name)) : []));
   const comments = textsOf('comments.xml').map((text) => text && `[Comments]\n${text}`);
   return [...new Set([...textsOf('header'), body, ...textsOf('footer'), ...comments])].filter(Boolean).join('\n\n');
+}
+
+/** Mammoth drops a merged field's value, and joins the words around these breaks. */
+function simplified(document: string): string {
+  return document
+    .replace(/<\/?w:fldSimple\b[^<>]*>/g, '')
+    .replace(/<w:(cr|br)\b[^<>]*\/>/g, '<w:br/>')
+    .replace(/<w:ptab\b[^<>]*\/>/g, '<w:tab/>');
 }

@@ -119,10 +119,12 @@ function cellText(
   const plain = String(Number(number.toPrecision(15)));
   if (/^(general|@)$/i.test(pattern)) return plain;
   try {
-    const { type: kind } = getFormatDateInfo(pattern);
-    if (!kind.startsWith('date')) return format(pattern, number, { nbsp: false });
+    const { year, day } = getFormatDateInfo(pattern);
     // The order of day and month depends on the reader's settings, so dates are given in ISO form.
-    return format(number % 1 ? 'yyyy-mm-dd"T"hh:mm:ss' : 'yyyy-mm-dd', number + epochShift);
+    if (year || day) return format(number % 1 ? 'yyyy-mm-dd"T"hh:mm:ss' : 'yyyy-mm-dd', number + epochShift);
+    const shown = format(pattern, number, { nbsp: false }).trim();
+    // Some formats show the sign only by colour.
+    return number < 0 && /[1-9]/.test(shown) && !/[-−(]/.test(shown) ? `-${shown}` : shown;
   } catch {
     return plain;
   }

@@ -1,6 +1,6 @@
 import type { Element } from 'domhandler';
 import { CSS_MATCHES } from '../../limits.ts';
-import { match, namesOf, parseSelector, type Selector } from './selectors.ts';
+import { match, namesOf, parseSelector, type Selector, splitSelectors } from './selectors.ts';
 
 export interface Style {
   /** What applies on every screen. */
@@ -23,7 +23,7 @@ interface Rule {
 }
 
 const RELEVANT =
-  /^(display|(content-)?visibility|opacity|font(-size)?|color|background(-color|-image)?|(max-|min-)?(height|width)|overflow(-[xy])?|position|left|top|right|text-indent|margin-top|(margin|padding)-(left|right)|clip(-path)?|transform|white-space|text-shadow|text-decoration(-line)?|float|vertical-align|border)$/;
+  /^(display|(content-)?visibility|opacity|font(-size)?|color|background(-color|-image)?|(max-|min-)?(height|width)|overflow(-[xy])?|position|left|top|right|text-indent|(margin|padding)(-(top|right|bottom|left))?|clip(-path)?|transform|white-space|text-shadow|text-decoration(-line)?|float|vertical-align|border)$/;
 
 function parseDeclarations(text: string): Declaration[] {
   return withoutComments(text)
@@ -36,6 +36,11 @@ function parseDeclarations(text: string): Declaration[] {
       const [value = '', mark] = unescapeCss(declaration.slice(colon + 1, colon + 300)).split('!');
       const own = { property, value: value.trim(), important: mark?.trim() === 'important' };
       if (!own.value) return [];
+      if (property === 'margin' || property === 'padding') {
+        const [top = '', right = top, bottom = top, left = right] = own.value.split(/\s+/, 4);
+        const sides = Object.entries({ top, right, bottom, left });
+        return sides.map(([side, size]) => ({ ...own, property: `${property}-${side}`, value: size }));
+      }
       if (property === 'background-color') return { ...own, property: 'background' };
       // The shorthand's picture outlasts a colour that is set after it.
       const hasPicture = property === 'background' && /url\(|gradient\(/.test(value);
@@ -88,7 +93,7 @@ export class Stylesheet {
         reaches.pop();
         const declarations = outer === 'none' || selectors.startsWith('@') ? [] : parseDeclarations(before);
         if (!declarations.length) continue;
-        for (const selector of selectors.split(',')) this.addRule(selector, declarations, outer === 'all');
+        for (const selector of splitSelectors(selectors)) this.addRule(selector, declarations, outer === 'all');
       }
     }
   }

@@ -1,4 +1,4 @@
-import type { Element } from 'domhandler';
+import { Element, isTag } from 'domhandler';
 
 interface Compound {
   tag: string | undefined;
@@ -17,22 +17,38 @@ export interface Selector {
   specificity: number;
 }
 
+/** Starts the name that stands for a whole class attribute, as `[class="a"]` asks for. */
+const WHOLE_CLASS = '.--whole-';
+
+/** A character that a selector must escape, as in `sm:block`, becomes `_` on both sides. */
 export function namesOf({ attribs }: Element): string[] {
-  const classes = attribs.class?.toLowerCase().split(/\s+/).slice(0, 50) ?? [];
-  return [...classes.map((name) => `.${name}`), ...(attribs.id ? [`#${attribs.id.trim().toLowerCase()}`] : [])];
+  const plain = (text = ''): string =>
+    text
+      .trim()
+      .toLowerCase()
+      .replace(/[^\w\s\x80-\uffff-]/g, '_');
+  const [all, id] = [plain(attribs.class), plain(attribs.id)];
+  const classes = all ? [WHOLE_CLASS + all, ...all.split(/\s+/, 50).map((name) => `.${name}`)] : [];
+  return id ? [...classes, `#${id}`] : classes;
+}
+
+/** The selectors of a rule. What stands in brackets is not looked at, and may hold commas. */
+export function splitSelectors(list: string): string[] {
+  const withoutInnermost = (text: string): string => text.replace(/\([^()]*\)/g, '');
+  return withoutInnermost(withoutInnermost(list.replace(/\\./g, '_'))).split(',');
 }
 
 /** Undefined for one that styles no element of the document. */
 export function parseSelector(written: string): Selector | undefined {
   const text = written
     .slice(0, 300)
-    .replace(/\[class[~*]?=["']?([\w-]+)["']?\]/g, '.$1')
+    .replace(/\[class(~?)=["']?([\w-]+)["']?\]/g, (_, isAny, name) => (isAny ? '.' : WHOLE_CLASS) + name)
     .replace(/\[id=["']?([\w-]+)["']?\]/g, '#$1')
     .trim();
   if (!text || /::|:(before|after|first-l)/.test(text)) return undefined;
   const steps = text
     .replace(/\[\s*([\w-]*)[^\]]*\]/g, '[$1]')
-    .replace(/:[\w-]+(\([^)]*\))?/g, '*')
+    .replace(/:[\w-]+/g, '*')
     .matchAll(/([^\s>+~]+)\s*([>+~]?)/g);
   // Siblings are not looked at, but their ancestors are the element's own.
   const chain = [...steps]
@@ -40,7 +56,7 @@ export function parseSelector(written: string): Selector | undefined {
     .reverse()
     .map(([, compound = '', combinator]) => ({
       tag: /^[a-z][\w-]*/.exec(compound)?.[0],
-      names: [...(compound.match(/[.#][\w-]+/g) ?? [])],
+      names: [...(compound.match(/[.#][\w\x80-\uffff-]+/g) ?? [])],
       attributes: [...(compound.match(/(?<=\[)[\w-]+/g) ?? [])],
       isParent: combinator === '>',
     }));
@@ -56,7 +72,7 @@ export function parseSelector(written: string): Selector | undefined {
 /** `spend` is called for each element that is looked at, and ends the walk by giving false. */
 export function match({ chain, isExact }: Selector, element: Element, spend: () => boolean): 'yes' | 'maybe' | 'no' {
   let [matched, isSure] = [0, isExact];
-  for (let node: Element['parent'] = element; node && 'attribs' in node; node = node.parent) {
+  for (let node: Element | undefined = element; node; node = parentOf(node)) {
     const compound = chain[matched];
     if (!compound || !spend()) break;
     if (fits(compound, node)) matched++;
@@ -72,4 +88,14 @@ function fits({ tag, names, attributes }: Compound, element: Element): boolean {
   if ((tag ?? element.name) !== element.name || !attributes.every((name) => name in element.attribs)) return false;
   const own = names.length ? namesOf(element) : [];
   return names.every((name) => own.includes(name));
+}
+
+/** A browser adds the html, body and tbody that mail leaves out. */
+function parentOf({ name, parent }: Element): Element | undefined {
+  const written = parent && isTag(parent) ? parent : undefined;
+  const isOutsideBody = (!written || written.name === 'html') && !/^(html|head|body)$/.test(name);
+  const isOutsideHtml = !written && name !== 'html';
+  const isBareRow = name === 'tr' && written?.name === 'table';
+  if (!isOutsideBody && !isOutsideHtml && !isBareRow) return written;
+  return Object.assign(new Element(isBareRow ? 'tbody' : isOutsideBody ? 'body' : 'html', {}), { parent });
 }

@@ -24,7 +24,7 @@ export function gapAround(element: Element, { certain }: Style, { inList, inData
   if (LINES.test(name) || (/^(block|flex|grid|table|table-row)$/.test(display) && name !== 'img')) return Gap.line;
   const isBox = /^(inline-|table-cell)/.test(display) || name === 'button';
   const isSetOff = /left|right/.test(certain.get('float') ?? '') || SIDES.some((side) => pixels(certain.get(side)) > 2);
-  return isBox || (isSetOff && !isInitial(element)) ? Gap.space : Gap.none;
+  return isBox || (isSetOff && !isInitial(element)) ? Gap.box : Gap.none;
 }
 
 export function setsChildrenApart({ certain }: Style): boolean {

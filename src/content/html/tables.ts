@@ -11,6 +11,7 @@ function holdsTable(element: Element): boolean {
 }
 
 function holdsWords(element: Element): boolean {
+  if (element.name === 'img') return Boolean(element.attribs.alt?.trim());
   return element.children.some((child) => (isText(child) ? /\S/.test(child.data) : isTag(child) && holdsWords(child)));
 }
 

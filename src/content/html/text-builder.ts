@@ -1,4 +1,5 @@
-export const Gap = { none: 0, space: 1, line: 2, paragraph: 3 } as const;
+/** `box` is the edge of an inline box: a space, except beside the marks that belong to a price or end a sentence. */
+export const Gap = { none: 0, box: 1, space: 2, line: 3, paragraph: 4 } as const;
 
 /** A stretch of output, as indexes of words. */
 export interface Span {
@@ -39,7 +40,7 @@ export class TextBuilder {
 
   write(text: string): void {
     if (this.pending >= Gap.line) this.breaks++;
-    this.words.push({ before: this.pendingText(), marker: this.marker, text });
+    this.words.push({ before: this.pendingText(text), marker: this.marker, text });
     this.pending = Gap.none;
     this.marker = '';
     this.lastPrefix = this.prefix;
@@ -105,8 +106,11 @@ export class TextBuilder {
     return text.replace(/^\n+/, '').replace(SPACED_ITEMS, '$1');
   }
 
-  private pendingText(): string {
+  private pendingText(next: string): string {
     if (!this.words.length) return `\n${this.prefix}`;
+    if (this.pending === Gap.box) {
+      return /^[.,;:!?%)]/.test(next) || /^[\p{Sc}(]$/u.test(this.words.at(-1)?.text.slice(-2).trim() ?? '') ? '' : ' ';
+    }
     if (this.pending < Gap.line) return this.pending === Gap.space ? ' ' : '';
     const shared = this.prefix.startsWith(this.lastPrefix) ? this.lastPrefix : this.prefix;
     return `${this.pending === Gap.paragraph ? `\n${shared.trimEnd()}` : ''}\n${this.prefix}`;

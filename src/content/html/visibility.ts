@@ -80,7 +80,7 @@ export function pixels(value: string | undefined, emPx = PAGE.fontPx): number {
   return Number(number) * (relative ?? PIXELS_PER.get(unit) ?? Number.NaN);
 }
 
-function isGone({ attribs }: Element, style: Style): boolean {
+function isGone({ name: tag, attribs }: Element, style: Style): boolean {
   const always = (property: string, hides: (value: string) => boolean): boolean =>
     style.certain.has(property) && valuesOf(style, property).every(hides);
   const isTiny = (value: string): boolean => pixels(value, value.endsWith('%') ? 600 : undefined) <= 1;
@@ -88,13 +88,16 @@ function isGone({ attribs }: Element, style: Style): boolean {
   const collapsed = (side: string): boolean =>
     (always(side, isTiny) || always(`max-${side}`, isTiny)) && valuesOf(style, `min-${side}`).every(isTiny);
   const clips = ['overflow', 'overflow-x', 'overflow-y'].some((name) => always(name, (v) => /hidden|clip/.test(v)));
+  // A cell grows to hold its text, and text overflows into padding.
+  const staysTall =
+    (/^t[dh]$/.test(tag) && !style.certain.has('display')) || pixels(style.certain.get('padding-bottom'), 600) > 8;
   const isPlaced = always('position', (value) => /absolute|fixed|relative/.test(value));
   return (
     always('display', (value) => value === 'none') ||
     ('hidden' in attribs && valuesOf(style, 'display').every((value) => value === 'none')) ||
     always('content-visibility', (value) => value === 'hidden') ||
     always('opacity', (value) => Number.parseFloat(value) / (value.endsWith('%') ? 100 : 1) < 0.05) ||
-    (clips && (collapsed('height') || collapsed('width'))) ||
+    (clips && ((collapsed('height') && !staysTall) || collapsed('width'))) ||
     (isPlaced && ['left', 'top', 'right'].some((side) => always(side, isFarOff))) ||
     ['text-indent', 'margin-left'].some((name) => always(name, isFarOff)) ||
     always('margin-top', (value) => pixels(value) <= OFF_SCREEN_PX * 4) ||

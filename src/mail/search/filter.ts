@@ -44,9 +44,10 @@ type Switch = 'unread' | 'flagged' | 'hasAttachment';
 
 /** An optional operator, then a quoted phrase, a group in brackets, or a word. */
 const TOKEN =
-  /(?:([a-z_]+):(?:(?<=\b(?:from|to|subject):) )?)?(?:["“„«]([^"“”»]*)["”“»]|'([^']+)'(?!\w)|\(([^()]*)\)(?!\S)|(\S+))/gi;
+  /(?:([a-z_]+):(?:(?<=\b(?:from|to|cc|subject|body|is|has|after|before):) )?)?(?:["“„«]([^"“”»]*)["”“»]|['‘]([^'‘’]+)['’](?!\w)|\(([^()]*)\)(?!\S)|(\S+))/gi;
 /** What a model may mean as search syntax. A URL or a time is not. */
-const SYNTAX = /^([Oo][Rr]$|NOT$|\*$|-\p{L}|[a-z_]{2,}:[^\s/])/u;
+const SYNTAX =
+  /^(([Oo][Rr]|NOT|[*|&]+|(from|to|subject):)$|-[\p{L}"(]|[({]|[a-z_]{2,}:[^\s/]|(is|has): |\p{L}+\*\p{L})/u;
 const FIELDS = new Map<string, Term['field']>([
   ['from', 'from'],
   ['sender', 'from'],
@@ -105,7 +106,7 @@ function readQuery(filter: Filter, query: string, isGmail: boolean, groupOperato
       readQuery(filter, group, isGmail, operator);
       continue;
     }
-    const value = phrase ?? (word.replace(/^"|[",]$/g, '') || word);
+    const value = phrase ?? (word.replace(/^[+,"]+|[",]$/g, '') || word);
     const isKnown = token === 'AND' || applyOperator(filter, operator.toLowerCase(), value);
     if (looksLikeSyntax && (!isKnown || token === word)) filter.literal.push(token);
     if (!isKnown) addTerm(filter, 'any', operator ? `${operator}:${value}` : value);
@@ -126,7 +127,7 @@ function addTerm(filter: Filter, field: Term['field'], written: string): void {
     .trim()
     .replace(/^["“]([^"“”]+)["”]$/, '$1')
     .replace(/^\*(?=[@.\p{L}])|(?<=[@.\p{L}\p{N}])\*$/gu, '');
-  const alternatives = isPerson(field) ? / OR |@.*[,;].*@/.exec(text)?.[0] : undefined;
+  const alternatives = isPerson(field) ? / OR |@.*[,;].*@|\w,\w/.exec(text)?.[0] : undefined;
   if (alternatives) filter.literal.push(alternatives === ' OR ' ? 'OR' : ',');
   if (text) filter.terms.push({ field, text });
 }

@@ -11,7 +11,7 @@ import { roomBeside, rowsWithin } from '../paging.ts';
 import { loadPreviews, summaryRequest } from '../previews.ts';
 import { type Summary, summarize } from '../summary.ts';
 import { Survey } from '../survey.ts';
-import { formatCursor, parseCursor } from '../tokens.ts';
+import { readBookmark, wasShown, writeBookmark } from './bookmark.ts';
 import { buildFilter, type SearchArguments } from './filter.ts';
 import { type Found, Merger } from './merge.ts';
 import { searchMailbox, type Target } from './source.ts';
@@ -40,8 +40,7 @@ export async function searchMessages(call: Call, request: SearchRequest): Promis
       .filter(([, value]) => value !== undefined)
       .sort(),
   ];
-  const [seconds, key = 0, uid = 0, check] = cursor === undefined ? [] : parseCursor(scope, cursor);
-  const after = seconds === undefined ? undefined : { arrival: seconds * 1000, key, uid, check: String(check) };
+  const after = cursor === undefined ? undefined : readBookmark(scope, cursor);
 
   const [survey, finding, reading] = [new Survey(call), call.until(FINDING_SHARE), call.until(READING_SHARE)];
   const shared = {
@@ -67,8 +66,15 @@ export async function searchMessages(call: Call, request: SearchRequest): Promis
   const sources = searched.flat();
   survey.assertAny(sources);
 
-  const { found, total, stoppedAt, checked } = await new Merger(sources, survey, reading).merge(limit);
-  if (sources.length === 1 && !stoppedAt) survey.assertAny(found);
+  const { found: merged, total, stoppedAt, checked } = await new Merger(sources, survey, reading).merge(limit);
+  const found = merged.filter((hit) => !wasShown(hit, after));
+  if (sources.length === 1 && !stoppedAt) survey.assertAny(merged);
+  if (after?.hadGap && survey.isComplete) {
+    survey.note(
+      '',
+      'An earlier page left something out, and later ones do not go back for it. Search again without a cursor.',
+    );
+  }
   const isTotalTrue = survey.isComplete;
   if (stoppedAt && found.length < limit && sources.some(({ mayReject }) => mayReject)) {
     survey.note(
@@ -92,8 +98,7 @@ export async function searchMessages(call: Call, request: SearchRequest): Promis
   }));
   const messages = rowsWithin(rows, roomBeside({ total, messages: [], ...fields }));
   const last = messages.length < found.length ? found[messages.length - 1] : stoppedAt;
-  const next_cursor =
-    last && formatCursor(scope, [last.arrival / 1000, last.source.key, last.uid, Number(last.source.check)]);
+  const next_cursor = last && writeBookmark(scope, last, found.slice(0, messages.length), !isTotalTrue);
   return { total: isTotalTrue ? total : undefined, messages, next_cursor, ...fields };
 }
 

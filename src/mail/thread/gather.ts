@@ -3,26 +3,9 @@ import { type Criterion, searchUids } from '../../imap/search.ts';
 import { IDS_PER_SEARCH, THREAD_MESSAGES } from '../../limits.ts';
 import { isAscii } from '../../text.ts';
 import type { Folder, Head } from '../folder.ts';
-import { identityOf, LINKS, linkedHeads } from '../links.ts';
-import { rankOf } from '../mailbox-names.ts';
-import { timeOf } from '../summary.ts';
+import { LINKS, linkedHeads } from '../links.ts';
 import type { Place, Survey } from '../survey.ts';
-import { hashOf } from '../tokens.ts';
-
-/** One message of a conversation, and where to read it. */
-export interface Member extends Place {
-  uid: number;
-  check: string;
-  /** Oldest first: the date, the time of arrival, and a tie-break that is the same for every copy. */
-  order: number[];
-}
-
-interface Candidate {
-  member: Member;
-  ownId: string | undefined;
-  /** Its own Message-ID and those it refers to. */
-  ids: string[];
-}
+import { type Candidate, candidateOf, isPreferred, type Member, parentsFirst } from './member.ts';
 
 /** What has been read of one mailbox so far. */
 interface Progress extends Place {
@@ -35,13 +18,9 @@ interface Progress extends Place {
 /** One search costs about as much as the linking headers of this many messages. */
 const HEADS_PER_SEARCH = 150;
 
-export function compareOrder(a: number[], b: number[]): number {
-  return a.map((value, at) => value - (b[at] ?? 0)).find(Boolean) ?? 0;
-}
-
 /** Finds every message that is tied to one message by Message-ID, In-Reply-To or References, however indirectly. */
 export class Conversation {
-  private readonly members = new Map<number, Member>();
+  private readonly members = new Map<number, Candidate>();
   private readonly ids = new Set<string>();
   private readonly foundIds = new Set<string>();
   /** Messages that were read but are not known to belong, by each of their ids. */
@@ -57,7 +36,7 @@ export class Conversation {
     this.join(candidateOf(seed, home));
     if (seed.threadId) await this.byThreadId(seed.threadId, places);
     else await this.byLinks(seed, places);
-    return [...this.members.values()].sort((a, b) => compareOrder(a.order, b.order));
+    return parentsFirst([...this.members.values()]);
   }
 
   private async byThreadId(gmailThread: string, places: Place[]): Promise<void> {
@@ -155,10 +134,10 @@ export class Conversation {
 
   private join(first: Candidate): void {
     const joining = new Set([first]);
-    for (const { member, ids, ownId } of joining) {
-      const identity = member.order.at(-1) ?? 0;
-      const copy = this.members.get(identity);
-      if (!copy || isPreferred(member, copy)) this.members.set(identity, member);
+    for (const candidate of joining) {
+      const { member, ids, ownId } = candidate;
+      const copy = this.members.get(member.identity);
+      if (!copy || isPreferred(member, copy.member)) this.members.set(member.identity, candidate);
       if (ownId) this.foundIds.add(ownId);
       for (const id of ids.filter((one) => !this.ids.has(one))) {
         this.ids.add(id);
@@ -168,22 +147,4 @@ export class Conversation {
       }
     }
   }
-}
-
-/** Of two copies, the one that was not thrown away, and then the one in the more usual mailbox. */
-function isPreferred(a: Member, b: Member): boolean {
-  const rank = ({ mailbox, uid }: Member): number[] => [
-    Number(/junk|trash/.test(mailbox.role ?? '')),
-    rankOf(mailbox),
-    hashOf(mailbox.path),
-    uid,
-  ];
-  return compareOrder(rank(a), rank(b)) < 0;
-}
-
-function candidateOf(head: Head, place: Place & { check: string }): Candidate {
-  const [ownId] = head.headers.messageIds('message-id');
-  const ids = ['message-id', 'in-reply-to', 'references'].flatMap((name) => head.headers.messageIds(name));
-  const order = [timeOf(head) / 1000, head.arrival / 1000, hashOf(identityOf(head))];
-  return { member: { ...place, uid: head.uid, order }, ownId, ids: [...new Set(ids)] };
 }

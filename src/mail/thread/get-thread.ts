@@ -15,7 +15,8 @@ import { jsonBytes, roomBeside, rowsWithin, textWithin } from '../paging.ts';
 import { type Summary, summarize } from '../summary.ts';
 import { Survey } from '../survey.ts';
 import { formatCursor, parseCursor } from '../tokens.ts';
-import { Conversation, compareOrder, type Member } from './gather.ts';
+import { Conversation } from './gather.ts';
+import { compareOrder, inOrder, type Member } from './member.ts';
 
 interface ThreadRow extends Summary {
   mailbox: string;
@@ -45,26 +46,33 @@ export async function getThread(call: Call, request: MessageAddress & { cursor?:
   const [view, survey] = [call.view(), new Survey(call)];
   const seed = await withMessage(call, request, LINKS, async ({ check }, head) => ({ head, check }));
   const scope = ['thread', seed.head.id];
-  const after = request.cursor === undefined ? undefined : parseCursor(scope, request.cursor);
-  const remaining = (all: Member[]): Member[] => all.filter(({ order }) => !after || compareOrder(order, after) > 0);
+  const [toCome = 0, ...after] = request.cursor === undefined ? [] : parseCursor(scope, request.cursor);
+  const isFirstPage = after.length === 0;
+  const remaining = (all: Member[]): Member[] =>
+    all.filter(({ order }) => isFirstPage || compareOrder(order, after) > 0);
 
   const key = view.account.name + seed.head.id;
-  let members = (after && conversations.get(key)) ?? [];
-  if (remaining(members).length < STILL_FAR_FROM_END || members[0]?.view !== view) {
+  let members = (isFirstPage ? [] : (conversations.get(key) ?? [])).filter((member) => member.view === view);
+  if (remaining(members).length < STILL_FAR_FROM_END) {
     const signal = call.until(FINDING_SHARE);
     const home = { view, mailbox: seed.head.mailbox, check: seed.check };
-    members = await new Conversation(survey, signal).gather(
-      seed.head,
-      home,
-      await everywhere(view, survey, signal, true),
-    );
-    if (survey.isComplete && members.length > STILL_FAR_FROM_END) conversations.set(key, members, members.length * 200);
+    const places = await everywhere(view, survey, signal, true);
+    const fresh = await new Conversation(survey, signal).gather(seed.head, home, places);
+    // A message deleted meanwhile may have been the only link to the rest.
+    members = inOrder([...new Map([...members, ...fresh].map((one) => [one.identity, one])).values()]);
+    if (survey.isComplete) conversations.set(key, members, members.length * 200);
   }
 
   const queue = remaining(members);
+  if (queue.length < toCome) {
+    survey.note(
+      '',
+      `${toCome - queue.length} later message(s) were deleted meanwhile, or the ones that tied them to this conversation.`,
+    );
+  }
   const { read, reached } = await readPage(queue, view, survey, call.until(READING_SHARE));
   if (queue.length) survey.assertAny(read);
-  if (!read.length && !after) throw notFound(request.id, seed.head);
+  if (!read.length && isFirstPage) throw notFound(request.id, seed.head);
   const vanished = reached - read.length;
   const total = survey.isComplete ? members.length - vanished : undefined;
   const fields = { total, messages: [], incomplete: survey.incomplete() };
@@ -79,7 +87,8 @@ export async function getThread(call: Call, request: MessageAddress & { cursor?:
       : reached < queue.length
         ? queue[reached - 1]
         : undefined;
-  return { total, messages, next_cursor: last && formatCursor(scope, last.order), incomplete: fields.incomplete };
+  const next_cursor = last && formatCursor(scope, [queue.length - queue.indexOf(last) - 1, ...last.order]);
+  return { total, messages, next_cursor, incomplete: fields.incomplete };
 }
 
 interface ReadMember {

@@ -1,0 +1,40 @@
+import { identityOf } from '../links.ts';
+import { formatCursor, hashOf, parseCursor } from '../tokens.ts';
+import type { Candidate, Found } from './merge.ts';
+import type { Position } from './source.ts';
+
+/** What a search's cursor holds. */
+export interface Bookmark extends Position {
+  /** An earlier page left a mailbox out, and later ones do not go back for it. */
+  hadGap: boolean;
+  /** The last messages shown that arrived in this very second. Moved elsewhere, they could sort after it. */
+  shown: number[];
+}
+
+const SHOWN_KEPT = 4;
+
+export function readBookmark(scope: unknown, cursor: string): Bookmark {
+  const [seconds = 0, key = 0, uid = 0, check, hadGap, ...shown] = parseCursor(scope, cursor);
+  return { arrival: seconds * 1000, key, uid, check: String(check), hadGap: hadGap === 1, shown };
+}
+
+export function writeBookmark(
+  scope: unknown,
+  { arrival, source, uid }: Candidate,
+  page: Found[],
+  hadGap: boolean,
+): string {
+  const shown = page
+    .filter((hit) => hit.arrival === arrival)
+    .slice(-SHOWN_KEPT)
+    .map(markOf);
+  return formatCursor(scope, [arrival / 1000, source.key, uid, Number(source.check), Number(hadGap), ...shown]);
+}
+
+export function wasShown(hit: Found, bookmark: Bookmark | undefined): boolean {
+  return hit.arrival === bookmark?.arrival && hit.source.key !== bookmark.key && bookmark.shown.includes(markOf(hit));
+}
+
+function markOf({ source, head }: Found): number {
+  return hashOf(source.view.account.name, identityOf(head));
+}

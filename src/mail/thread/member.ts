@@ -1,0 +1,72 @@
+import type { Head } from '../folder.ts';
+import { identityOf } from '../links.ts';
+import { rankOf } from '../mailbox-names.ts';
+import { timeOf } from '../summary.ts';
+import type { Place } from '../survey.ts';
+import { hashOf } from '../tokens.ts';
+
+/** One message of a conversation, and where to read it. */
+export interface Member extends Place {
+  uid: number;
+  check: string;
+  /** The same for every copy. */
+  identity: number;
+  /** Oldest first: the date, the number of ancestors with that date, the time of arrival, and the identity. */
+  order: number[];
+}
+
+export interface Candidate {
+  member: Member;
+  ownId: string | undefined;
+  parentId: string | undefined;
+  /** Its own Message-ID and those it refers to. */
+  ids: string[];
+}
+
+export function compareOrder(a: number[], b: number[]): number {
+  return a.map((value, at) => value - (b[at] ?? 0)).find(Boolean) ?? 0;
+}
+
+/** Of two copies, the one that was not thrown away, and then the one in the more usual mailbox. */
+export function isPreferred(a: Member, b: Member): boolean {
+  const rank = ({ mailbox, uid }: Member): number[] => [
+    Number(/junk|trash/.test(mailbox.role ?? '')),
+    rankOf(mailbox),
+    hashOf(mailbox.path),
+    uid,
+  ];
+  return compareOrder(rank(a), rank(b)) < 0;
+}
+
+export function candidateOf(head: Head, place: Place & { check: string }): Candidate {
+  const { headers, uid, arrival } = head;
+  // Broken senders write the same stand-in for every missing id.
+  const idsOf = (name: string): string[] =>
+    headers.messageIds(name).filter((id) => !/^(null|nil|undefined)$/i.test(id));
+  // Old mail programs put the parent's sender before its id.
+  const answered = idsOf('in-reply-to').slice(/^\s*</.test(headers.raw('in-reply-to')) ? 0 : -1);
+  const [own, references, identity] = [idsOf('message-id'), idsOf('references'), hashOf(identityOf(head))];
+  return {
+    member: { ...place, uid, identity, order: [timeOf(head) / 1000, 0, arrival / 1000, identity] },
+    ownId: own[0],
+    parentId: answered[0] ?? references.at(-1),
+    ids: [...new Set([...own, ...answered, ...references])],
+  };
+}
+
+/** The members in order. A reply that is dated in the same second as its parent comes after it. */
+export function parentsFirst(candidates: Candidate[]): Member[] {
+  const byId = new Map(candidates.flatMap((one) => (one.ownId ? [[one.ownId, one] as const] : [])));
+  const members = candidates.map(({ member, parentId }) => {
+    const ancestors = new Set<Candidate>();
+    const isAsOld = (other: Candidate): boolean => other.member.order[0] === member.order[0];
+    for (let up = byId.get(parentId ?? ''); up && isAsOld(up) && !ancestors.has(up); up = byId.get(up.parentId ?? ''))
+      ancestors.add(up);
+    return { ...member, order: member.order.with(1, ancestors.size) };
+  });
+  return inOrder(members);
+}
+
+export function inOrder(members: Member[]): Member[] {
+  return members.toSorted((a, b) => compareOrder(a.order, b.order));
+}
