@@ -1,5 +1,5 @@
 import type { Mailbox } from '../imap/mailboxes.ts';
-import { mailboxesNamed, repeatsOthers } from './mailbox-names.ts';
+import { caseless, mailboxesNamed, repeatsOthers } from './mailbox-names.ts';
 
 /** Gmail's names for the labels of its own mailboxes, by their LIST flag. */
 const SYSTEM_LABELS = new Map(
@@ -18,7 +18,7 @@ export class HiddenMail {
     private readonly isGmail: boolean,
   ) {
     const meant = hiddenNames.flatMap((name) => mailboxesNamed(mailboxes, name).map((mailbox) => mailbox.name));
-    this.names = [...hiddenNames, ...meant].map(comparable);
+    this.names = [...hiddenNames, ...meant].map(caseless);
     this.delimiter = mailboxes.find(({ delimiter }) => delimiter)?.delimiter ?? '/';
     for (const mailbox of mailboxes.filter((one) => this.isNamed(one.name))) {
       if (mailbox.role === 'inbox') this.labels.add('\\inbox');
@@ -44,11 +44,7 @@ export class HiddenMail {
   }
 
   private isNamed(name: string): boolean {
-    const own = comparable(name);
+    const own = caseless(name);
     return this.names.some((hidden) => own === hidden || own.startsWith(hidden + this.delimiter));
   }
-}
-
-function comparable(name: string): string {
-  return name.normalize('NFC').toLowerCase();
 }

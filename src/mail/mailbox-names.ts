@@ -5,9 +5,17 @@ import { fold, quoted } from '../text.ts';
 
 const ALL_HINT = 'search_messages covers all of them, and an id needs the mailbox that came with it';
 
-export class NoSuchMailbox extends UserError {}
+export class NoSuchMailbox extends UserError {
+  /** `hint` is for a model; a person at a terminal needs only `problem`. */
+  constructor(
+    readonly problem: string,
+    hint: string,
+  ) {
+    super(`${problem}; ${hint}.`);
+  }
+}
 
-function caseless(text: string): string {
+export function caseless(text: string): string {
   return text.normalize('NFC').toLowerCase();
 }
 
@@ -61,7 +69,8 @@ export function chooseMailbox(mailboxes: Mailbox[], written: string): Mailbox {
     .sort((a, b) => a.farness - b.farness);
   const hint = wanted === 'all' ? ALL_HINT : 'list_mailboxes gives them all';
   throw new NoSuchMailbox(
-    `There is no mailbox ${quoted(written)}. The nearest names are ${list(nearest.slice(0, 3).map(({ mailbox }) => mailbox))}; ${hint}.`,
+    `There is no mailbox ${quoted(written)}. The nearest names are ${list(nearest.slice(0, 3).map(({ mailbox }) => mailbox))}`,
+    hint,
   );
 }
 

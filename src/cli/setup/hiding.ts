@@ -17,7 +17,6 @@ export function mailboxesToHide(
   try {
     return [...new Set(named.map((name) => chooseMailbox(hideable, name).name))];
   } catch (error) {
-    // Its last clause is advice for a model.
-    throw error instanceof NoSuchMailbox ? new UserError(error.message.replace(/; [^;]*$/, '.')) : error;
+    throw error instanceof NoSuchMailbox ? new UserError(`${error.problem}.`) : error;
   }
 }

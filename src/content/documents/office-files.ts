@@ -2,6 +2,13 @@
 import { posix } from 'node:path';
 import { strFromU8, type Unzipped } from 'fflate';
 
+export const WORD_BODY = /^word\/document\d*\.xml$/;
+
+/** Empty if no file has such a name. */
+export function nameMatching(files: Unzipped, pattern: RegExp): string {
+  return Object.keys(files).find((name) => pattern.test(name)) ?? '';
+}
+
 export function textOf(files: Unzipped, name: string): string {
   const bytes = files[name];
   return bytes ? strFromU8(bytes) : '';

@@ -1,7 +1,7 @@
 import type { Unzipped } from 'fflate';
 import { oneLine, shorten } from '../../text.ts';
 import type { Extraction } from './extraction.ts';
-import { relationsOf, textOf } from './office-files.ts';
+import { relationsOf, textOf, WORD_BODY } from './office-files.ts';
 import { officeXmlToText } from './office-xml.ts';
 import { unzipXml, zipNames } from './zip.ts';
 
@@ -11,7 +11,7 @@ const readWord = async (files: Unzipped): Promise<string> => (await import('./wo
 const readWorkbook = async (files: Unzipped): Promise<string> => (await import('./workbook.ts')).readWorkbook(files);
 
 const FORMATS = [
-  { mark: /^word\/document\d*\.xml$/, type: `${OOXML}.wordprocessingml.document`, read: readWord },
+  { mark: WORD_BODY, type: `${OOXML}.wordprocessingml.document`, read: readWord },
   { mark: /^xl\/workbook\.xml$/, type: `${OOXML}.spreadsheetml.sheet`, read: readWorkbook },
   { mark: /^ppt\/presentation\.xml$/, type: `${OOXML}.presentationml.presentation`, read: readSlides },
   { mark: /^content\.xml$/, type: undefined, read: (files: Unzipped) => officeXmlToText(textOf(files, 'content.xml')) },

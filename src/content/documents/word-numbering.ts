@@ -32,7 +32,8 @@ function byAttribute(xml: string, element: string, name: string): Map<string | u
 /** The document with each numbered paragraph's number written into it as text. Bullets stay as they are. */
 export function withNumbersWritten(document: string, numberingXml: string, stylesXml: string): string {
   const lists = byAttribute(numberingXml, 'num', 'numId');
-  const definitions = byAttribute(numberingXml, 'abstractNum', 'abstractNumId');
+  const definitions = [...byAttribute(numberingXml, 'abstractNum', 'abstractNumId')];
+  const levelsById = new Map(definitions.map(([id, xml]) => [id, elements(xml, 'lvl').map(levelOf)]));
   const styles = byAttribute(stylesXml, 'style', 'styleId');
   /** Lists with one definition count on together, unless one says where it starts. */
   const counters = new Map<string | undefined, number[]>();
@@ -40,7 +41,7 @@ export function withNumbersWritten(document: string, numberingXml: string, style
 
   function nextLabel(list: string, depth: number): string | undefined {
     const definition = setting(list, 'abstractNumId');
-    const levels = elements(definitions.get(definition) ?? '', 'lvl').map(levelOf);
+    const levels = levelsById.get(definition) ?? [];
     const level = levels[depth];
     if (!level || /^(bullet|none)$/.test(level.format)) return undefined;
     const counts = (counters.get(definition) ?? []).slice(0, depth + 1);

@@ -1,12 +1,12 @@
 import { strToU8, type Unzipped, zipSync } from 'fflate';
 import mammoth from 'mammoth';
 import { htmlToText } from '../html/render.ts';
-import { textOf } from './office-files.ts';
+import { nameMatching, textOf, WORD_BODY } from './office-files.ts';
 import { officeXmlToText } from './office-xml.ts';
 import { withNumbersWritten } from './word-numbering.ts';
 
 export async function readWord(files: Unzipped): Promise<string> {
-  const main = Object.keys(files).find((name) => /^word\/document\d*\.xml$/.test(name)) ?? '';
+  const main = nameMatching(files, WORD_BODY);
   const numbered = withNumbersWritten(
     simplified(textOf(files, main)),
     textOf(files, 'word/numbering.xml'),

@@ -3,7 +3,7 @@ import type { Unzipped } from 'fflate';
 import { Parser } from 'htmlparser2';
 import { format, getFormatDateInfo, getFormatFromId } from 'numfmt';
 import { oneLine } from '../../text.ts';
-import { relationsOf, textOf } from './office-files.ts';
+import { nameMatching, relationsOf, textOf } from './office-files.ts';
 import { tableRow } from './office-xml.ts';
 
 type Attributes = Record<string, string>;
@@ -21,7 +21,7 @@ const MAX_COLUMNS = 16_384;
 /** Each sheet's rows, with values as the spreadsheet shows them. */
 export function readWorkbook(files: Unzipped): string {
   const paths = relationsOf(files, 'xl/workbook.xml');
-  const part = (name: RegExp): string => textOf(files, Object.keys(files).find((path) => name.test(path)) ?? '');
+  const part = (name: RegExp): string => textOf(files, nameMatching(files, name));
   const book: Book = {
     strings: readStrings(part(/^xl\/sharedstrings/i)),
     formats: readFormats(part(/^xl\/styles/i)),

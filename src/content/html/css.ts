@@ -109,10 +109,10 @@ export class Stylesheet {
       if (outcome !== 'no') for (const declaration of declarations) list.push(declaration);
     }
     const inline = parseDeclarations(element.attribs.style ?? '');
+    for (const declaration of inline) cascade.push(declaration);
     const certain = new Map<string, string>();
     for (const pass of [false, true]) {
-      for (const { property, value, important } of [...cascade, ...inline])
-        if (important === pass) certain.set(property, value);
+      for (const { property, value, important } of cascade) if (important === pass) certain.set(property, value);
     }
     if (!doubtful.length) return { certain, possible: doubtful };
     // An inline style yields only to a rule that is important, and then only if it is not so itself.

@@ -53,11 +53,11 @@ export async function searchMessages(call: Call, request: SearchRequest): Promis
   };
   // In a lone mailbox the first hits are the page, so their previews can come along.
   const lone = { ...shared, want: limit + 1, headsLeft: limit + 1, request: summaryRequest(preview_chars) };
-  const lacking: NoSuchMailbox[] = [];
+  let accountsWithout = 0;
   const searched = await survey.visitAccounts('searched', async (view) => {
     const targets = await targetsIn(view, filters, survey, finding).catch((error) => {
       // An account without the named mailbox has nothing to search, as long as another has one.
-      if (error instanceof NoSuchMailbox && lacking.push(error) < call.entries.length) return [];
+      if (error instanceof NoSuchMailbox && ++accountsWithout < call.entries.length) return [];
       throw error;
     });
     const plan = targets.length === 1 && call.entries.length === 1 ? lone : shared;

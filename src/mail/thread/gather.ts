@@ -5,7 +5,7 @@ import { isAscii } from '../../text.ts';
 import type { Folder, Head } from '../folder.ts';
 import { LINKS, linkedHeads } from '../links.ts';
 import type { Place, Survey } from '../survey.ts';
-import { type Candidate, candidateOf, isPreferred, type Member, parentsFirst } from './member.ts';
+import { type Candidate, candidateOf, isPreferred, type Member, withAncestorsCounted } from './member.ts';
 
 /** What has been read of one mailbox so far. */
 interface Progress extends Place {
@@ -32,11 +32,12 @@ export class Conversation {
     private readonly signal: AbortSignal,
   ) {}
 
+  /** In no order. */
   async gather(seed: Head, home: Place & { check: string }, places: Place[]): Promise<Member[]> {
     this.join(candidateOf(seed, home));
     if (seed.threadId) await this.byThreadId(seed.threadId, places);
     else await this.byLinks(seed, places);
-    return parentsFirst([...this.members.values()]);
+    return withAncestorsCounted([...this.members.values()]);
   }
 
   private async byThreadId(gmailThread: string, places: Place[]): Promise<void> {

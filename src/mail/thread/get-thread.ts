@@ -16,7 +16,7 @@ import { type Summary, summarize } from '../summary.ts';
 import { Survey } from '../survey.ts';
 import { formatCursor, parseCursor } from '../tokens.ts';
 import { Conversation } from './gather.ts';
-import { compareOrder, inOrder, type Member } from './member.ts';
+import { compareOrder, type Member, oldestFirst } from './member.ts';
 
 interface ThreadRow extends Summary {
   mailbox: string;
@@ -59,7 +59,7 @@ export async function getThread(call: Call, request: MessageAddress & { cursor?:
     const places = await everywhere(view, survey, signal, true);
     const fresh = await new Conversation(survey, signal).gather(seed.head, home, places);
     // A message deleted meanwhile may have been the only link to the rest.
-    members = inOrder([...new Map([...members, ...fresh].map((one) => [one.identity, one])).values()]);
+    members = [...new Map([...members, ...fresh].map((one) => [one.identity, one])).values()].sort(oldestFirst);
     if (survey.isComplete) conversations.set(key, members, members.length * 200);
   }
 
@@ -127,7 +127,7 @@ async function readPage(
         );
       }),
     );
-    for (const entry of loaded.flat().sort((a, b) => compareOrder(a.member.order, b.member.order))) {
+    for (const entry of loaded.flat().sort((a, b) => oldestFirst(a.member, b.member))) {
       const ownText = withoutQuotedHistory(entry.body, entry.message.head.headers);
       read.push({ ...entry, ownText });
       room -= 150 + ownText.length;

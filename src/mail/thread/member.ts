@@ -54,19 +54,18 @@ export function candidateOf(head: Head, place: Place & { check: string }): Candi
   };
 }
 
-/** The members in order. A reply that is dated in the same second as its parent comes after it. */
-export function parentsFirst(candidates: Candidate[]): Member[] {
+/** Completes each member's order, so that a reply dated in the same second as its parent comes after it. */
+export function withAncestorsCounted(candidates: Candidate[]): Member[] {
   const byId = new Map(candidates.flatMap((one) => (one.ownId ? [[one.ownId, one] as const] : [])));
-  const members = candidates.map(({ member, parentId }) => {
+  return candidates.map(({ member, parentId }) => {
     const ancestors = new Set<Candidate>();
     const isAsOld = (other: Candidate): boolean => other.member.order[0] === member.order[0];
     for (let up = byId.get(parentId ?? ''); up && isAsOld(up) && !ancestors.has(up); up = byId.get(up.parentId ?? ''))
       ancestors.add(up);
     return { ...member, order: member.order.with(1, ancestors.size) };
   });
-  return inOrder(members);
 }
 
-export function inOrder(members: Member[]): Member[] {
-  return members.toSorted((a, b) => compareOrder(a.order, b.order));
+export function oldestFirst(a: Member, b: Member): number {
+  return compareOrder(a.order, b.order);
 }
