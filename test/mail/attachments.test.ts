@@ -214,6 +214,15 @@ describe('whatever the sender calls it', async () => {
   });
 });
 
+test('a scan with a link on it is still said to be a scan', async () => {
+  const annotations = '<</Subtype/Link/A<</S/URI/URI(https://scanner.example/)>>/Rect[0 0 9 9]>>';
+  const { client } = await serve(dovecot, withFiles(file('a.pdf', pdf([''], { annotations }))));
+  expect(await client.call('get_attachment', { id: 1, index: 1 })).toMatchObject({
+    text: '[Link: https://scanner.example/]',
+    note: expect.stringMatching(/no text.*scans/),
+  });
+});
+
 test('a picture comes as an image block, also when it is inline and has no name', async () => {
   const { client } = await serve(
     dovecot,

@@ -26,11 +26,14 @@ const annotations = z.array(
 
 export async function extractPdf(bytes: Buffer): Promise<Extraction> {
   const pages: string[] = [];
+  /** Pages with no text of their own. A scanner's link or a stamp does not make one readable. */
+  let blank = 0;
   try {
     const pdf = await getDocumentProxy(new Uint8Array(bytes), OPTIONS);
     for (let number = 1; number <= pdf.numPages; number++) {
       const page = await pdf.getPage(number);
       const text = joinPieces((await page.getTextContent()).items.filter((item) => 'str' in item));
+      if (!text.trim()) blank++;
       const added = annotations.parse(await page.getAnnotations());
       pages.push([text.trim(), ...new Set(added.map((one) => describe(one, text)))].filter(Boolean).join('\n'));
     }
@@ -38,8 +41,7 @@ export async function extractPdf(bytes: Buffer): Promise<Extraction> {
     if (!(error instanceof Error) || error.name !== 'PasswordException') throw error;
     return { type, note: 'This PDF is protected by a password, and cannot be read.' };
   }
-  const blank = pages.filter((page) => !page).length;
-  if (blank === pages.length) {
+  if (!pages.some(Boolean)) {
     return {
       type,
       note: `This PDF has no text on its ${pages.length} page(s). It is probably a scan, which needs OCR.`,
