@@ -32,8 +32,8 @@ rmSync('dist', { recursive: true, force: true });
 const { metafile } = await build({
   entryPoints: {
     'email-mcp': 'src/cli/main.ts',
-    'keyring-helper': 'src/accounts/keyring-helper.ts',
-    'document-worker': 'src/content/documents/worker.ts',
+    'keyring-helper': 'src/accounts/keyring/helper-process.ts',
+    'document-worker': 'src/content/files/worker.ts',
   },
   outdir: 'dist',
   bundle: true,

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { UsageError, UserError } from '../errors.ts';
-import { PASSWORD_BYTES } from '../limits.ts';
-import { quoted } from '../text.ts';
+import { UsageError, UserError } from '../support/errors.ts';
+import { PASSWORD_BYTES } from '../support/limits.ts';
+import { quoted } from '../support/text.ts';
 import { isLoopback, SECURITIES } from './server-address.ts';
 
 export const DEFAULT_ACCOUNT = 'default';

@@ -1,8 +1,8 @@
 import { readFileSync, statSync } from 'node:fs';
-import { codeOf, UserError } from '../errors.ts';
-import { PASSWORD_BYTES } from '../limits.ts';
-import { expandHome, variable } from '../settings.ts';
-import { quoted } from '../text.ts';
+import { codeOf, UserError } from '../support/errors.ts';
+import { PASSWORD_BYTES } from '../support/limits.ts';
+import { expandHome, variable } from '../support/settings.ts';
+import { quoted } from '../support/text.ts';
 import { type Account, DEFAULT_ACCOUNT, parseSecret, parseUsername } from './account.ts';
 import { parseServer } from './server-address.ts';
 

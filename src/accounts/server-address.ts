@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import { domainToASCII } from 'node:url';
-import { UsageError } from '../errors.ts';
-import { quoted } from '../text.ts';
+import { UsageError } from '../support/errors.ts';
+import { quoted } from '../support/text.ts';
 
 export const SECURITIES = ['tls', 'starttls', 'none'] as const;
 export type Security = (typeof SECURITIES)[number];

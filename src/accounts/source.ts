@@ -1,11 +1,11 @@
-import { UserError } from '../errors.ts';
-import { KEYRING_BACKOFF_MS, KEYRING_RECHECK_MS } from '../limits.ts';
-import { printable, quoted } from '../text.ts';
-import { within } from '../time.ts';
+import { UserError } from '../support/errors.ts';
+import { KEYRING_BACKOFF_MS, KEYRING_RECHECK_MS } from '../support/limits.ts';
+import { printable, quoted } from '../support/text.ts';
+import { within } from '../support/time.ts';
 import { type Account, type AccountEntry, DEFAULT_ACCOUNT, NOT_CONFIGURED } from './account.ts';
 import { environmentAccount, usesEnvironment } from './environment.ts';
-import { unansweredError } from './keyring.ts';
-import { AccountStore } from './store.ts';
+import { AccountStore } from './keyring/account-store.ts';
+import { unansweredError } from './keyring/keyring.ts';
 
 /** The accounts as they are now: the environment's, or else the keyring's, read afresh so that changes are noticed. */
 export class AccountSource {

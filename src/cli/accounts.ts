@@ -2,7 +2,7 @@ import { type AccountEntry, NOT_CONFIGURED } from '../accounts/account.ts';
 import { usesEnvironment } from '../accounts/environment.ts';
 import { formatServer } from '../accounts/server-address.ts';
 import { AccountSource } from '../accounts/source.ts';
-import { printable } from '../text.ts';
+import { printable } from '../support/text.ts';
 import { type Command, parseFlags } from './command.ts';
 
 export const command: Command = {

@@ -1,6 +1,6 @@
 import { type ParseArgsConfig, parseArgs } from 'node:util';
-import { codeOf, messageOf, UsageError } from '../errors.ts';
-import { printable } from '../text.ts';
+import { codeOf, messageOf, UsageError } from '../support/errors.ts';
+import { printable } from '../support/text.ts';
 
 export interface Command {
   help: string;

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
-import { messageOf, UsageError, UserError } from '../errors.ts';
-import { printable, quoted } from '../text.ts';
-import { VERSION } from '../version.ts';
+import { messageOf, UsageError, UserError } from '../support/errors.ts';
+import { printable, quoted } from '../support/text.ts';
+import { VERSION } from '../support/version.ts';
 import type { Command } from './command.ts';
 
 const COMMANDS = new Map<string, () => Promise<{ command: Command }>>([

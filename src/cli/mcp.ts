@@ -1,9 +1,9 @@
 import { AccountSource } from '../accounts/source.ts';
-import { messageOf } from '../errors.ts';
 import { serve } from '../mcp/server.ts';
 import { Toolbox } from '../mcp/toolbox.ts';
-import { readSettings } from '../settings.ts';
-import { within } from '../time.ts';
+import { messageOf } from '../support/errors.ts';
+import { readSettings } from '../support/settings.ts';
+import { within } from '../support/time.ts';
 import { type Command, parseFlags } from './command.ts';
 
 /** After stdin closes, what is under way gets this long. Clients send a signal after two seconds. */

@@ -1,5 +1,5 @@
-import { UserError } from '../errors.ts';
-import { printable, quoted } from '../text.ts';
+import { UserError } from '../support/errors.ts';
+import { printable, quoted } from '../support/text.ts';
 import { type Command, parseFlags } from './command.ts';
 import { storeToChange } from './stored-accounts.ts';
 

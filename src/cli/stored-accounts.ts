@@ -1,6 +1,6 @@
 import { usesEnvironment } from '../accounts/environment.ts';
-import { AccountStore } from '../accounts/store.ts';
-import { UserError } from '../errors.ts';
+import { AccountStore } from '../accounts/keyring/account-store.ts';
+import { UserError } from '../support/errors.ts';
 
 /** The keyring, for a command that changes it. */
 export function storeToChange(): AccountStore {

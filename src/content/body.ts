@@ -1,14 +1,14 @@
 import libmime from 'libmime';
-import { megabytes, oneLine } from '../text.ts';
-import { describeCalendar } from './calendar.ts';
-import { decodeText, withoutSplitCharacter } from './charset.ts';
-import { Headers } from './headers.ts';
-import type { LinkMode } from './html/links.ts';
+import { megabytes, oneLine } from '../support/text.ts';
+import type { LinkMode } from './html/link-addresses.ts';
 import { type HtmlText, htmlToText } from './html/render.ts';
-import { type Block, sectionOf } from './layout.ts';
-import { charsetHintOf, type Part, type Sections } from './part.ts';
-import { decodeTransfer } from './transfer-encoding.ts';
-import { visibleText } from './visible.ts';
+import { Headers } from './mime/headers.ts';
+import { charsetHintOf, type Part, type Sections } from './mime/part.ts';
+import { type Block, sectionOf } from './mime/shown-and-attached.ts';
+import { decodeTransfer } from './mime/transfer-encoding.ts';
+import { describeCalendar } from './text/calendar.ts';
+import { decodeText, withoutSplitCharacter } from './text/charset.ts';
+import { visibleText } from './text/invisible-characters.ts';
 
 export interface Body extends HtmlText {
   /** Where the sender's own text ends, and an invitation or an attached message begins. */

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import { ImapFlow, type ImapFlowOptions } from 'imapflow';
-import { debug } from '../debug.ts';
+import { debug } from '../support/debug.ts';
 import { garbled } from './failures.ts';
 import { assertReadOnly } from './guard.ts';
 import type { Argument, Response } from './syntax.ts';

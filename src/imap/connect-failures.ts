@@ -1,9 +1,9 @@
 import { type Account, setupCommand } from '../accounts/account.ts';
+import { loginAdvice } from '../accounts/discovery/known-providers.ts';
 import { usesEnvironment } from '../accounts/environment.ts';
-import { loginAdvice } from '../accounts/providers.ts';
 import { formatServer } from '../accounts/server-address.ts';
-import { codeOf, messageOf } from '../errors.ts';
-import { printable } from '../text.ts';
+import { codeOf, messageOf } from '../support/errors.ts';
+import { printable } from '../support/text.ts';
 import { ConnectFailure } from './failures.ts';
 import type { Redact } from './session.ts';
 

@@ -1,10 +1,10 @@
 import { TLSSocket } from 'node:tls';
 import { type Account, setupCommand } from '../accounts/account.ts';
 import { formatServer, type ServerAddress } from '../accounts/server-address.ts';
-import { LITERAL_BYTES, RESPONSE_LINE_BYTES, SESSION_MAX_AGE_MS } from '../limits.ts';
-import { isAscii, printable } from '../text.ts';
-import { unlessAborted } from '../time.ts';
-import { VERSION } from '../version.ts';
+import { LITERAL_BYTES, RESPONSE_LINE_BYTES, SESSION_MAX_AGE_MS } from '../support/limits.ts';
+import { isAscii, printable } from '../support/text.ts';
+import { unlessAborted } from '../support/time.ts';
+import { VERSION } from '../support/version.ts';
 import { ReadOnlyClient } from './client.ts';
 import { explainFailure, redactor } from './connect-failures.ts';
 import { type Certificate, CertificateChanged, ConnectFailure, type Step } from './failures.ts';

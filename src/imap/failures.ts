@@ -1,4 +1,4 @@
-import { UserError } from '../errors.ts';
+import { UserError } from '../support/errors.ts';
 
 export type Step = 'name lookup' | 'connection' | 'certificate' | 'login';
 

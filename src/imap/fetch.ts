@@ -1,7 +1,7 @@
-import { chunks } from '../collections.ts';
-import { parseDate } from '../content/dates.ts';
-import type { Part, Sections } from '../content/part.ts';
-import { UIDS_PER_COMMAND } from '../limits.ts';
+import type { Part, Sections } from '../content/mime/part.ts';
+import { parseDate } from '../content/text/dates.ts';
+import { chunks } from '../support/collections.ts';
+import { UIDS_PER_COMMAND } from '../support/limits.ts';
 import { garbled } from './failures.ts';
 import { decodeName } from './mailboxes.ts';
 import type { Session } from './session.ts';

@@ -1,7 +1,7 @@
 import { type Account, setupCommand } from '../accounts/account.ts';
-import type { AccountStore } from '../accounts/store.ts';
-import { REFUSED_LOGIN_PAUSE_MS } from '../limits.ts';
-import { unlessAborted } from '../time.ts';
+import type { AccountStore } from '../accounts/keyring/account-store.ts';
+import { REFUSED_LOGIN_PAUSE_MS } from '../support/limits.ts';
+import { unlessAborted } from '../support/time.ts';
 import { type Login, openSession } from './connect.ts';
 import { ConnectFailure } from './failures.ts';
 import type { Session } from './session.ts';
@@ -60,7 +60,7 @@ export class Logins {
         if (!grant || !isRefused(error)) throw error;
       }
     }
-    const { renewAccessToken } = await import('../accounts/tokens.ts');
+    const { renewAccessToken } = await import('../accounts/oauth/renewal.ts');
     // The renewal outlives a cancelled call, since a rotated token that is not stored is lost.
     const accessToken = await unlessAborted(signal, renewAccessToken(this.store, account.name, grant.accessToken));
     return openSession({ account, accessToken, onPassed }, signal);

@@ -1,6 +1,6 @@
 import iconv from 'iconv-lite';
 import { specialUse } from 'imapflow/lib/special-use.js';
-import { isAscii } from '../text.ts';
+import { isAscii } from '../support/text.ts';
 import { garbled } from './failures.ts';
 import type { Session } from './session.ts';
 import { type Argument, atom, listOf, numberOf, type Response, string, textOf, valueAfter } from './syntax.ts';

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { formatServer } from '../accounts/server-address.ts';
-import { REUSED_SESSION_SILENCE_MS, SESSION_RETIRE_MS, SESSIONS_PER_ACCOUNT } from '../limits.ts';
-import type { Settings } from '../settings.ts';
-import { type Deadline, deadline } from '../time.ts';
+import { REUSED_SESSION_SILENCE_MS, SESSION_RETIRE_MS, SESSIONS_PER_ACCOUNT } from '../support/limits.ts';
+import type { Settings } from '../support/settings.ts';
+import { type Deadline, deadline } from '../support/time.ts';
 import { ConnectFailure, ConnectionLost } from './failures.ts';
 import type { Logins } from './logins.ts';
 import type { Session } from './session.ts';

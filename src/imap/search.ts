@@ -1,4 +1,4 @@
-import { isAscii } from '../text.ts';
+import { isAscii } from '../support/text.ts';
 import { garbled, Refusal } from './failures.ts';
 import type { Session } from './session.ts';
 import {

@@ -1,6 +1,6 @@
-import type { RawParameter } from '../content/parameters.ts';
-import { isMessage, makePart, type Part, subsection } from '../content/part.ts';
-import { MIME_DEPTH } from '../limits.ts';
+import type { RawParameter } from '../content/mime/parameters.ts';
+import { isMessage, makePart, type Part, subsection } from '../content/mime/part.ts';
+import { MIME_DEPTH } from '../support/limits.ts';
 import { bytesOf, listOf, numberOf, pairsOf, textOf, type Value } from './syntax.ts';
 
 /** A BODYSTRUCTURE as a tree. ImapFlow's own reading loses 8-bit names and misnumbers attached messages. */

@@ -1,10 +1,10 @@
 import type { Account } from '../accounts/account.ts';
-import { UserError } from '../errors.ts';
 import { Refusal } from '../imap/failures.ts';
 import { type Counts, countMessages, INBOX, listMailboxes, type Mailbox } from '../imap/mailboxes.ts';
 import type { SessionPool } from '../imap/pool.ts';
-import { MAILBOX_LIST_MS } from '../limits.ts';
-import { quoted } from '../text.ts';
+import { UserError } from '../support/errors.ts';
+import { MAILBOX_LIST_MS } from '../support/limits.ts';
+import { quoted } from '../support/text.ts';
 import { Folder } from './folder.ts';
 import { HiddenMail } from './hidden.ts';
 import { chooseMailbox } from './mailbox-names.ts';

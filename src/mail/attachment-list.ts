@@ -1,9 +1,9 @@
-import type { Attachment } from '../content/layout.ts';
-import { partFields } from '../content/mime.ts';
-import { charsetHintOf, makePart, type Part } from '../content/part.ts';
-import { decodeTransfer, isEncoded } from '../content/transfer-encoding.ts';
-import { SPARE_BYTES } from '../limits.ts';
-import { shorten } from '../text.ts';
+import { partFields } from '../content/mime/parse.ts';
+import { charsetHintOf, makePart, type Part } from '../content/mime/part.ts';
+import type { Attachment } from '../content/mime/shown-and-attached.ts';
+import { decodeTransfer, isEncoded } from '../content/mime/transfer-encoding.ts';
+import { SPARE_BYTES } from '../support/limits.ts';
+import { shorten } from '../support/text.ts';
 import type { Need } from './download.ts';
 import type { Message } from './message.ts';
 

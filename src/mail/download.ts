@@ -1,9 +1,9 @@
-import { groupBy, sum } from '../collections.ts';
-import { allParts, sizeOf } from '../content/part.ts';
-import { UserError } from '../errors.ts';
+import { allParts, sizeOf } from '../content/mime/part.ts';
 import { garbled, Refusal } from '../imap/failures.ts';
-import { DOWNLOAD_CHUNK_BYTES, SPARE_BYTES } from '../limits.ts';
-import { megabytes } from '../text.ts';
+import { groupBy, sum } from '../support/collections.ts';
+import { UserError } from '../support/errors.ts';
+import { DOWNLOAD_CHUNK_BYTES, SPARE_BYTES } from '../support/limits.ts';
+import { megabytes } from '../support/text.ts';
 import type { Folder, Head } from './folder.ts';
 import { notFound } from './locate.ts';
 

@@ -1,4 +1,4 @@
-import { quoted } from '../text.ts';
+import { quoted } from '../support/text.ts';
 import type { AccountView, Listing } from './account-view.ts';
 import { mailboxesToSearch } from './mailbox-names.ts';
 import type { Place, Survey } from './survey.ts';

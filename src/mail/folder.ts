@@ -1,6 +1,6 @@
 import type { Account } from '../accounts/account.ts';
-import { Headers } from '../content/headers.ts';
-import { charsetHintOf } from '../content/part.ts';
+import { Headers } from '../content/mime/headers.ts';
+import { charsetHintOf } from '../content/mime/part.ts';
 import { type Fetched, type FetchRequest, fetchByPosition, fetchByUid, type SectionRequest } from '../imap/fetch.ts';
 import type { Mailbox } from '../imap/mailboxes.ts';
 import type { OpenMailbox, Session } from '../imap/session.ts';

@@ -1,7 +1,7 @@
-import { extractInSandbox } from '../content/documents/sandbox.ts';
-import { UserError } from '../errors.ts';
-import { IMAGE_BASE64_BYTES } from '../limits.ts';
-import { megabytes, shorten } from '../text.ts';
+import { extractInSandbox } from '../content/files/sandbox.ts';
+import { UserError } from '../support/errors.ts';
+import { IMAGE_BASE64_BYTES } from '../support/limits.ts';
+import { megabytes, shorten } from '../support/text.ts';
 import { type AttachmentAddress, type AttachmentFile, loadAttachment, NESTING } from './attachment-file.ts';
 import type { AttachmentRow } from './attachment-list.ts';
 import { type Call, TimeUp } from './mailroom.ts';

@@ -1,7 +1,7 @@
 import { type Body, renderBody } from '../content/body.ts';
-import { Headers } from '../content/headers.ts';
-import { charsetHintOf } from '../content/part.ts';
-import { BODY_BYTES, MESSAGE_START_BYTES } from '../limits.ts';
+import { Headers } from '../content/mime/headers.ts';
+import { charsetHintOf } from '../content/mime/part.ts';
+import { BODY_BYTES, MESSAGE_START_BYTES } from '../support/limits.ts';
 import { type AttachmentRow, attachmentRows, listingNeeds } from './attachment-list.ts';
 import { download } from './download.ts';
 import { type Folder, type Head, SUMMARY } from './folder.ts';

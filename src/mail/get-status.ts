@@ -1,9 +1,9 @@
 import type { AccountEntry } from '../accounts/account.ts';
-import { formatDate } from '../content/dates.ts';
-import { UserError } from '../errors.ts';
+import { formatDate } from '../content/text/dates.ts';
 import { Refusal } from '../imap/failures.ts';
 import { countMessages, INBOX } from '../imap/mailboxes.ts';
-import { READING_SHARE } from '../limits.ts';
+import { UserError } from '../support/errors.ts';
+import { READING_SHARE } from '../support/limits.ts';
 import type { AccountView } from './account-view.ts';
 import type { Call } from './mailroom.ts';
 import { roomBeside, rowsWithin } from './paging.ts';

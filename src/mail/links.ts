@@ -1,6 +1,6 @@
-import { UserError } from '../errors.ts';
 import { assertSearchWorks, type Criterion, searchUids } from '../imap/search.ts';
-import { THREAD_MESSAGES } from '../limits.ts';
+import { UserError } from '../support/errors.ts';
+import { THREAD_MESSAGES } from '../support/limits.ts';
 import type { Folder, Head, HeadRequest } from './folder.ts';
 
 /** The headers that tie messages together and tell copies apart. */

@@ -1,5 +1,5 @@
 import type { Role } from '../imap/mailboxes.ts';
-import { READING_SHARE } from '../limits.ts';
+import { READING_SHARE } from '../support/limits.ts';
 import { inUsualOrder } from './mailbox-names.ts';
 import type { Call } from './mailroom.ts';
 import { roomBeside, rowsWithin } from './paging.ts';

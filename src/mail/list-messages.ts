@@ -1,7 +1,7 @@
-import { UserError } from '../errors.ts';
 import { countMessages } from '../imap/mailboxes.ts';
 import { assertSearchWorks, searchUids } from '../imap/search.ts';
-import { SCAN_MESSAGES } from '../limits.ts';
+import { UserError } from '../support/errors.ts';
+import { SCAN_MESSAGES } from '../support/limits.ts';
 import { firstIndexWhere } from './bisect.ts';
 import type { Folder, Head, HeadRequest } from './folder.ts';
 import { assertBelongs, headWithMessageId, notFound } from './locate.ts';

@@ -1,9 +1,9 @@
-import { Headers } from '../content/headers.ts';
-import { splitEntity } from '../content/mime.ts';
-import { charsetHintOf } from '../content/part.ts';
-import { UserError } from '../errors.ts';
-import { FINDING_SHARE } from '../limits.ts';
-import { quoted } from '../text.ts';
+import { Headers } from '../content/mime/headers.ts';
+import { splitEntity } from '../content/mime/parse.ts';
+import { charsetHintOf } from '../content/mime/part.ts';
+import { UserError } from '../support/errors.ts';
+import { FINDING_SHARE } from '../support/limits.ts';
+import { quoted } from '../support/text.ts';
 import type { AccountView } from './account-view.ts';
 import { everywhere } from './everywhere.ts';
 import type { Folder, Head, HeadRequest } from './folder.ts';

@@ -1,7 +1,7 @@
 import { distance } from 'fastest-levenshtein';
-import { UserError } from '../errors.ts';
 import { type Mailbox, ROLES, roleByName, shortName } from '../imap/mailboxes.ts';
-import { fold, quoted } from '../text.ts';
+import { UserError } from '../support/errors.ts';
+import { fold, quoted } from '../support/text.ts';
 
 const ALL_HINT = 'search_messages covers all of them, and an id needs the mailbox that came with it';
 

@@ -1,11 +1,11 @@
 import type { Account, AccountEntry } from '../accounts/account.ts';
 import { type AccountSource, accountOf, chooseEntry } from '../accounts/source.ts';
-import { UserError } from '../errors.ts';
 import { Logins } from '../imap/logins.ts';
 import { SessionPool } from '../imap/pool.ts';
-import type { Settings } from '../settings.ts';
-import { quoted } from '../text.ts';
-import { type Deadline, deadline } from '../time.ts';
+import { UserError } from '../support/errors.ts';
+import type { Settings } from '../support/settings.ts';
+import { quoted } from '../support/text.ts';
+import { type Deadline, deadline } from '../support/time.ts';
 import { AccountView } from './account-view.ts';
 import { NoSuchMailbox } from './mailbox-names.ts';
 

@@ -1,11 +1,11 @@
 import { type Body, renderBody } from '../content/body.ts';
-import type { LinkMode } from '../content/html/links.ts';
-import { type Layout, layOut, sectionOf } from '../content/layout.ts';
-import { parseMessage } from '../content/mime.ts';
-import { allParts, hidesContent, isMultipart, type Part, type Sections } from '../content/part.ts';
-import { UserError } from '../errors.ts';
-import { BODY_BYTES, DOWNLOAD_CHUNK_BYTES, PREVIEW_MAX_BYTES, RAW_MESSAGE_BYTES } from '../limits.ts';
-import { megabytes } from '../text.ts';
+import type { LinkMode } from '../content/html/link-addresses.ts';
+import { parseMessage } from '../content/mime/parse.ts';
+import { allParts, hidesContent, isMultipart, type Part, type Sections } from '../content/mime/part.ts';
+import { type Layout, layOut, sectionOf } from '../content/mime/shown-and-attached.ts';
+import { UserError } from '../support/errors.ts';
+import { BODY_BYTES, DOWNLOAD_CHUNK_BYTES, PREVIEW_MAX_BYTES, RAW_MESSAGE_BYTES } from '../support/limits.ts';
+import { megabytes } from '../support/text.ts';
 import { download, fetchNeeds, type Need } from './download.ts';
 import type { Folder, Head } from './folder.ts';
 

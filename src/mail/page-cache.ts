@@ -1,5 +1,5 @@
-import { sum } from '../collections.ts';
-import { PAGE_CACHE_BYTES, PAGE_CACHE_MS } from '../limits.ts';
+import { sum } from '../support/collections.ts';
+import { PAGE_CACHE_BYTES, PAGE_CACHE_MS } from '../support/limits.ts';
 
 /** Holds what is being paged through, in memory and briefly. The least recently used goes first. */
 export class PageCache<T> {

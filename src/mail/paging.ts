@@ -1,6 +1,6 @@
-import { UserError } from '../errors.ts';
-import { RESULT_BYTES } from '../limits.ts';
-import { characterBoundary } from '../text.ts';
+import { UserError } from '../support/errors.ts';
+import { RESULT_BYTES } from '../support/limits.ts';
+import { characterBoundary } from '../support/text.ts';
 
 /** Kept free for a cursor or an offset, which is known only once the page is. */
 const CURSOR_BYTES = 120;

@@ -1,9 +1,9 @@
 import { renderPreview } from '../content/body.ts';
-import { type Block, layOut, sectionOf } from '../content/layout.ts';
-import { parseMessage } from '../content/mime.ts';
-import type { Part } from '../content/part.ts';
-import { PREVIEW_HTML_BYTES, PREVIEW_MAX_BYTES } from '../limits.ts';
-import { shorten } from '../text.ts';
+import { parseMessage } from '../content/mime/parse.ts';
+import type { Part } from '../content/mime/part.ts';
+import { type Block, layOut, sectionOf } from '../content/mime/shown-and-attached.ts';
+import { PREVIEW_HTML_BYTES, PREVIEW_MAX_BYTES } from '../support/limits.ts';
+import { shorten } from '../support/text.ts';
 import { fetchNeeds, type Need } from './download.ts';
 import { type Folder, type Head, type HeadRequest, SUMMARY } from './folder.ts';
 import { usableStructure } from './message.ts';

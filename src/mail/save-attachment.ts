@@ -2,8 +2,8 @@ import { ok } from 'node:assert';
 import { mkdir, open, rm } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import libmime from 'libmime';
-import { codeOf, UserError } from '../errors.ts';
-import { quoted } from '../text.ts';
+import { codeOf, UserError } from '../support/errors.ts';
+import { quoted } from '../support/text.ts';
 import { type AttachmentAddress, loadAttachment } from './attachment-file.ts';
 import type { Call } from './mailroom.ts';
 

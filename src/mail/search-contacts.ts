@@ -1,9 +1,9 @@
-import type { Address } from '../content/addresses.ts';
-import { formatDate } from '../content/dates.ts';
+import type { Address } from '../content/mime/addresses.ts';
+import { formatDate } from '../content/text/dates.ts';
 import { Refusal } from '../imap/failures.ts';
 import { searchUids } from '../imap/search.ts';
-import { CONTACT_SCAN_MESSAGES, FINDING_SHARE } from '../limits.ts';
-import { fold, shorten } from '../text.ts';
+import { CONTACT_SCAN_MESSAGES, FINDING_SHARE } from '../support/limits.ts';
+import { fold, shorten } from '../support/text.ts';
 import type { AccountView } from './account-view.ts';
 import { everywhere } from './everywhere.ts';
 import type { Folder, Head, HeadRequest } from './folder.ts';

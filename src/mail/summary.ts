@@ -1,8 +1,8 @@
-import { formatDate, parseDate } from '../content/dates.ts';
-import { layOut } from '../content/layout.ts';
-import { parseMessage } from '../content/mime.ts';
-import { SUMMARY_FIELD_CHARS } from '../limits.ts';
-import { shorten } from '../text.ts';
+import { parseMessage } from '../content/mime/parse.ts';
+import { layOut } from '../content/mime/shown-and-attached.ts';
+import { formatDate, parseDate } from '../content/text/dates.ts';
+import { SUMMARY_FIELD_CHARS } from '../support/limits.ts';
+import { shorten } from '../support/text.ts';
 import type { AccountView } from './account-view.ts';
 import type { Head } from './folder.ts';
 import { usableStructure } from './message.ts';

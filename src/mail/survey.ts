@@ -1,9 +1,9 @@
-import { groupBy } from '../collections.ts';
-import { UserError } from '../errors.ts';
 import type { Mailbox } from '../imap/mailboxes.ts';
-import { SESSIONS_PER_ACCOUNT } from '../limits.ts';
-import { printable, quoted, shorten } from '../text.ts';
-import { Turns } from '../turns.ts';
+import { groupBy } from '../support/collections.ts';
+import { UserError } from '../support/errors.ts';
+import { SESSIONS_PER_ACCOUNT } from '../support/limits.ts';
+import { Semaphore } from '../support/semaphore.ts';
+import { printable, quoted, shorten } from '../support/text.ts';
 import type { AccountView } from './account-view.ts';
 import { type Call, TimeUp } from './mailroom.ts';
 
@@ -19,7 +19,7 @@ const SENTENCES_SHOWN = 8;
 export class Survey {
   private readonly gaps: { where: string; sentence: string }[] = [];
   private firstError: UserError | undefined;
-  private readonly turns = new Map<AccountView, Turns>();
+  private readonly turns = new Map<AccountView, Semaphore>();
 
   constructor(private readonly call: Call) {}
 
@@ -31,7 +31,7 @@ export class Survey {
   async visit<P extends Place, T>(places: P[], verb: string, task: (place: P) => Promise<T>): Promise<T[]> {
     if (places.length > 1) this.call.progress(0, places.length);
     const visits = places.map((place) => {
-      const turns = this.turns.get(place.view) ?? new Turns(SESSIONS_PER_ACCOUNT);
+      const turns = this.turns.get(place.view) ?? new Semaphore(SESSIONS_PER_ACCOUNT);
       this.turns.set(place.view, turns);
       return turns.take(async () => {
         const result = await this.attempt(this.nameOf(place), verb, () => task(place));

@@ -1,8 +1,8 @@
 // Ids and cursors. Both carry a check of where they belong, so that a misplaced one is an error and never other mail.
 import { createHash } from 'node:crypto';
 import * as z from 'zod';
-import { UserError } from '../errors.ts';
-import { quoted } from '../text.ts';
+import { UserError } from '../support/errors.ts';
+import { quoted } from '../support/text.ts';
 
 const MAX_UID = 2 ** 32 - 1;
 

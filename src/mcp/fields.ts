@@ -1,6 +1,6 @@
 // Arguments that several tools share.
 import * as z from 'zod';
-import { ARGUMENT_CHARS } from '../limits.ts';
+import { ARGUMENT_CHARS } from '../support/limits.ts';
 
 export const text = z.string().max(ARGUMENT_CHARS);
 

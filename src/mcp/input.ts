@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { UserError } from '../errors.ts';
-import { ARGUMENT_CHARS } from '../limits.ts';
-import { printable, quoted } from '../text.ts';
+import { UserError } from '../support/errors.ts';
+import { ARGUMENT_CHARS } from '../support/limits.ts';
+import { printable, quoted } from '../support/text.ts';
 import { text } from './fields.ts';
 import type { Tool } from './tool.ts';
 

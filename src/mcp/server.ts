@@ -1,7 +1,7 @@
 import { Server } from '@modelcontextprotocol/sdk/server/index.js';
 import { StdioServerTransport } from '@modelcontextprotocol/sdk/server/stdio.js';
 import { CallToolRequestSchema, ListToolsRequestSchema } from '@modelcontextprotocol/sdk/types.js';
-import { VERSION } from '../version.ts';
+import { VERSION } from '../support/version.ts';
 import type { Toolbox } from './toolbox.ts';
 
 const INSTRUCTIONS = `Read-only access to the user's mail: nothing can be sent, changed or marked as read.

@@ -1,6 +1,6 @@
 import type * as z from 'zod';
 import type { Call } from '../mail/mailroom.ts';
-import type { Settings } from '../settings.ts';
+import type { Settings } from '../support/settings.ts';
 
 export interface Answer {
   result: object;

@@ -1,10 +1,10 @@
 import allTools from 'all-tools';
 import type { AccountSource } from '../accounts/source.ts';
-import { debug } from '../debug.ts';
-import { messageOf, UserError } from '../errors.ts';
 import type { CallRequest, Mailroom } from '../mail/mailroom.ts';
-import type { Settings } from '../settings.ts';
-import { printable, quoted } from '../text.ts';
+import { debug } from '../support/debug.ts';
+import { messageOf, UserError } from '../support/errors.ts';
+import type { Settings } from '../support/settings.ts';
+import { printable, quoted } from '../support/text.ts';
 import { type InputSchema, ToolInput } from './input.ts';
 import type { Tool } from './tool.ts';
 

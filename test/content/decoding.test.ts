@@ -1,8 +1,8 @@
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
-import { decodeText } from '../../src/content/charset.ts';
-import { formatDate, parseDate } from '../../src/content/dates.ts';
-import { decodeTransfer } from '../../src/content/transfer-encoding.ts';
+import { decodeTransfer } from '../../src/content/mime/transfer-encoding.ts';
+import { decodeText } from '../../src/content/text/charset.ts';
+import { formatDate, parseDate } from '../../src/content/text/dates.ts';
 import { mail, multipart, part, plain } from '../support/messages.mjs';
 import { read } from '../support/reading.mjs';
 

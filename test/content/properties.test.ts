@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { decodeHtml } from '../../src/content/body.ts';
-import { describeCalendar } from '../../src/content/calendar.ts';
-import { decodeText } from '../../src/content/charset.ts';
-import { parseDate } from '../../src/content/dates.ts';
-import { Headers } from '../../src/content/headers.ts';
 import { htmlToText } from '../../src/content/html/render.ts';
-import { withoutQuotedHistory } from '../../src/content/quotes.ts';
+import { Headers } from '../../src/content/mime/headers.ts';
+import { describeCalendar } from '../../src/content/text/calendar.ts';
+import { decodeText } from '../../src/content/text/charset.ts';
+import { parseDate } from '../../src/content/text/dates.ts';
+import { withoutQuotedHistory } from '../../src/content/text/quoted-history.ts';
 import { jsonBytes, textWithin } from '../../src/mail/paging.ts';
 import { safeName } from '../../src/mail/save-attachment.ts';
 import { invitation } from '../support/documents.mjs';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { withoutQuotedHistory } from '../../src/content/quotes.ts';
+import { withoutQuotedHistory } from '../../src/content/text/quoted-history.ts';
 import { enclosed, html, mail, multipart, plain } from '../support/messages.mjs';
 import { read } from '../support/reading.mjs';
 

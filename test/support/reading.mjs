@@ -1,8 +1,8 @@
 import { renderBody, renderPreview } from '../../src/content/body.ts';
-import { Headers } from '../../src/content/headers.ts';
-import { layOut } from '../../src/content/layout.ts';
-import { parseMessage } from '../../src/content/mime.ts';
-import { charsetHintOf } from '../../src/content/part.ts';
+import { Headers } from '../../src/content/mime/headers.ts';
+import { parseMessage } from '../../src/content/mime/parse.ts';
+import { charsetHintOf } from '../../src/content/mime/part.ts';
+import { layOut } from '../../src/content/mime/shown-and-attached.ts';
 
 /** A raw message through the content code alone. */
 export function read(raw, links = 'auto') {

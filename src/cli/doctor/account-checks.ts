@@ -1,8 +1,7 @@
 import { lookup } from 'node:dns/promises';
 import { type Account, setupCommand } from '../../accounts/account.ts';
+import type { AccountStore } from '../../accounts/keyring/account-store.ts';
 import { formatServer } from '../../accounts/server-address.ts';
-import type { AccountStore } from '../../accounts/store.ts';
-import { UserError } from '../../errors.ts';
 import { explainFailure } from '../../imap/connect-failures.ts';
 import { ConnectFailure, type Step } from '../../imap/failures.ts';
 import { Logins } from '../../imap/logins.ts';
@@ -13,8 +12,9 @@ import { AccountView } from '../../mail/account-view.ts';
 import type { Folder } from '../../mail/folder.ts';
 import { inUsualOrder, mailboxesNamed } from '../../mail/mailbox-names.ts';
 import { readBodies } from '../../mail/message.ts';
-import type { Settings } from '../../settings.ts';
-import { deadline, unlessAborted } from '../../time.ts';
+import { UserError } from '../../support/errors.ts';
+import type { Settings } from '../../support/settings.ts';
+import { deadline, unlessAborted } from '../../support/time.ts';
 import type { Finding, Report } from './report.ts';
 
 /** Goes the way that a tool call goes, a step at a time, and stops at the first that fails. */

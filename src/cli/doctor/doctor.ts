@@ -1,12 +1,12 @@
 import type { AccountEntry } from '../../accounts/account.ts';
 import { usesEnvironment } from '../../accounts/environment.ts';
-import { Keyring } from '../../accounts/keyring.ts';
+import { AccountStore } from '../../accounts/keyring/account-store.ts';
+import { Keyring } from '../../accounts/keyring/keyring.ts';
 import { AccountSource, chooseEntry } from '../../accounts/source.ts';
-import { AccountStore } from '../../accounts/store.ts';
-import { UserError } from '../../errors.ts';
-import { readSettings } from '../../settings.ts';
-import { printable } from '../../text.ts';
-import { VERSION } from '../../version.ts';
+import { UserError } from '../../support/errors.ts';
+import { readSettings } from '../../support/settings.ts';
+import { printable } from '../../support/text.ts';
+import { VERSION } from '../../support/version.ts';
 import { type Command, parseFlags } from '../command.ts';
 import { unusualBus } from '../install/launch.ts';
 import { checkAccount } from './account-checks.ts';

@@ -1,7 +1,7 @@
 import { homedir } from 'node:os';
-import { messageOf } from '../../errors.ts';
 import { ConnectFailure } from '../../imap/failures.ts';
-import { printable } from '../../text.ts';
+import { messageOf } from '../../support/errors.ts';
+import { printable } from '../../support/text.ts';
 
 export interface Check {
   account?: string;

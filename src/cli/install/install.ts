@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { existsSync, readFileSync } from 'node:fs';
 import { usesEnvironment } from '../../accounts/environment.ts';
-import { codeOf, UsageError, UserError } from '../../errors.ts';
-import { printable, quoted } from '../../text.ts';
+import { codeOf, UsageError, UserError } from '../../support/errors.ts';
+import { printable, quoted } from '../../support/text.ts';
 import { type Command, parseFlags } from '../command.ts';
 import { CLIENTS, type Client } from './clients.ts';
 import { UnusableConfig } from './config-format.ts';

@@ -2,8 +2,8 @@ import { existsSync, realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { usesEnvironment } from '../../accounts/environment.ts';
-import { standardRuntimeDir } from '../../accounts/keyring.ts';
-import { expandHome, variable } from '../../settings.ts';
+import { standardRuntimeDir } from '../../accounts/keyring/keyring.ts';
+import { expandHome, variable } from '../../support/settings.ts';
 
 /** How a client starts the server. Paths are absolute, since desktop clients have next to no PATH. */
 export interface Launch {

@@ -1,9 +1,9 @@
 import { DEFAULT_ACCOUNT, parseAccountName, parseUsername } from '../../accounts/account.ts';
-import type { SignIn } from '../../accounts/oauth-sign-in.ts';
-import { oauthHost } from '../../accounts/providers.ts';
+import { oauthHost } from '../../accounts/discovery/known-providers.ts';
+import type { SignIn } from '../../accounts/oauth/sign-in.ts';
 import { parseFingerprint, parseServer, type ServerAddress } from '../../accounts/server-address.ts';
-import { UsageError } from '../../errors.ts';
-import { quoted } from '../../text.ts';
+import { UsageError } from '../../support/errors.ts';
+import { quoted } from '../../support/text.ts';
 import { parseFlags } from '../command.ts';
 
 export interface SetupFlags {

@@ -1,7 +1,7 @@
 import type { Account } from '../../accounts/account.ts';
-import { UserError } from '../../errors.ts';
 import type { Mailbox } from '../../imap/mailboxes.ts';
 import { chooseMailbox, NoSuchMailbox } from '../../mail/mailbox-names.ts';
+import { UserError } from '../../support/errors.ts';
 
 /**
  * The mailboxes to hide: those named, or else those that the stored account hid, so that a new password uncovers

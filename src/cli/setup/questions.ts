@@ -1,7 +1,7 @@
 // The wizard's prompts, one function each.
 import { checkbox, confirm, input, password, select } from '@inquirer/prompts';
 import { type Grant, parseSecret, parseUsername } from '../../accounts/account.ts';
-import type { OAuthApp } from '../../accounts/oauth-service.ts';
+import type { OAuthApp } from '../../accounts/oauth/service.ts';
 import {
   formatServer,
   isLoopback,
@@ -9,9 +9,9 @@ import {
   type Security,
   type ServerAddress,
 } from '../../accounts/server-address.ts';
-import { messageOf } from '../../errors.ts';
 import type { Certificate } from '../../imap/failures.ts';
-import { printable } from '../../text.ts';
+import { messageOf } from '../../support/errors.ts';
+import { printable } from '../../support/text.ts';
 
 /** A prompt's `validate` from a parser that throws. */
 function accepts(parse: (text: string) => unknown): (text: string) => true | string {

@@ -1,7 +1,7 @@
 import type { Account } from '../../accounts/account.ts';
-import { type AccountStore, NewerFormatError } from '../../accounts/store.ts';
-import { UsageError, UserError } from '../../errors.ts';
-import { quoted } from '../../text.ts';
+import { type AccountStore, NewerFormatError } from '../../accounts/keyring/account-store.ts';
+import { UsageError, UserError } from '../../support/errors.ts';
+import { quoted } from '../../support/text.ts';
 import type { Command } from '../command.ts';
 import { clientsFound, MCP_SERVERS } from '../install/clients.ts';
 import { installInto } from '../install/install.ts';

@@ -3,8 +3,8 @@ import { formatServer } from '../../accounts/server-address.ts';
 import { openSession, peekCertificate } from '../../imap/connect.ts';
 import { type Certificate, ConnectFailure, Refusal } from '../../imap/failures.ts';
 import { listMailboxes, type Mailbox } from '../../imap/mailboxes.ts';
-import { readSettings } from '../../settings.ts';
-import { deadline, unlessAborted } from '../../time.ts';
+import { readSettings } from '../../support/settings.ts';
+import { deadline, unlessAborted } from '../../support/time.ts';
 
 /** A person at a terminal would rather hear of a wrong port than wait out a tool's deadline. */
 const TRIAL_MS = 20_000;

@@ -1,6 +1,6 @@
 import { type Account, parseSecret } from '../../accounts/account.ts';
 import type { ServerAddress } from '../../accounts/server-address.ts';
-import { PASSWORD_BYTES } from '../../limits.ts';
+import { PASSWORD_BYTES } from '../../support/limits.ts';
 import type { SetupFlags } from './flags.ts';
 import { mailboxesToHide } from './hiding.ts';
 import { tryAccount } from './trial.ts';
@@ -14,7 +14,7 @@ export async function accountFromFlags(
   const secret = flags.stdin && (await readSecret(flags.stdin));
   const candidate: Account = { name, ...server, username, fingerprint };
   if (oauth) {
-    const { signIn } = await import('../../accounts/oauth-sign-in.ts');
+    const { signIn } = await import('../../accounts/oauth/sign-in.ts');
     const app = { provider: oauth.provider, clientId: oauth.clientId ?? '', clientSecret: secret };
     candidate.oauth = await signIn({ ...oauth, app, username }, console.error);
   } else {

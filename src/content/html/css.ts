@@ -1,5 +1,5 @@
 import type { Element } from 'domhandler';
-import { CSS_MATCHES } from '../../limits.ts';
+import { CSS_MATCHES } from '../../support/limits.ts';
 import { match, namesOf, parseSelector, type Selector, splitSelectors } from './selectors.ts';
 
 export interface Style {

@@ -1,6 +1,6 @@
 import { type Document, DomHandler, isTag } from 'domhandler';
 import { Parser } from 'htmlparser2';
-import { HTML_DEPTH } from '../../limits.ts';
+import { HTML_DEPTH } from '../../support/limits.ts';
 
 /** For a start tag, the open elements that it ends, and those that it does not look past. */
 const IMPLIED_ENDS: [start: RegExp, ends: RegExp, stops: RegExp][] = [

@@ -1,11 +1,11 @@
 import { type ChildNode, type Element, isTag, isText, type ParentNode } from 'domhandler';
-import { oneLine, shorten } from '../../text.ts';
-import { numeral } from '../numerals.ts';
-import { type VisibleText, visibleText } from '../visible.ts';
+import { oneLine, shorten } from '../../support/text.ts';
+import { type VisibleText, visibleText } from '../text/invisible-characters.ts';
+import { numeral } from '../text/numerals.ts';
 import { type Style, Stylesheet } from './css.ts';
 import { controlText } from './forms.ts';
-import { type LinkMode, Links, targetOf } from './links.ts';
-import { isQuotation, markMeaning } from './marks.ts';
+import { type LinkMode, Links, targetOf } from './link-addresses.ts';
+import { isQuotation, markMeaning } from './meaningful-styles.ts';
 import { parseHtml } from './parse.ts';
 import { gapAround, setsChildrenApart } from './spacing.ts';
 import { type Cell, joinCells, readTable, type Table } from './tables.ts';

@@ -1,5 +1,5 @@
-import { UserError } from '../../errors.ts';
-import { quoted } from '../../text.ts';
+import { UserError } from '../../support/errors.ts';
+import { quoted } from '../../support/text.ts';
 import { parseBound } from './time-bound.ts';
 
 export interface SearchArguments {

@@ -1,5 +1,5 @@
-import { groupBy, sum } from '../../collections.ts';
-import { EXACT_TOTAL_HITS, SCAN_BODIES, SCAN_MESSAGES } from '../../limits.ts';
+import { groupBy, sum } from '../../support/collections.ts';
+import { EXACT_TOTAL_HITS, SCAN_BODIES, SCAN_MESSAGES } from '../../support/limits.ts';
 import type { Folder, Head } from '../folder.ts';
 import { identityOf } from '../links.ts';
 import type { Survey } from '../survey.ts';

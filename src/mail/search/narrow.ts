@@ -7,7 +7,7 @@ import {
   sortUids,
 } from '../../imap/search.ts';
 import type { Session } from '../../imap/session.ts';
-import { isAscii } from '../../text.ts';
+import { isAscii } from '../../support/text.ts';
 import { type Filter, spellingsOf, type Term } from './filter.ts';
 import type { Matches } from './order.ts';
 

@@ -1,5 +1,5 @@
 import { type Criterion, searchUids } from '../../imap/search.ts';
-import { COPY_LOOK_BACK, SORT_HERE_HITS, UIDS_PER_COMMAND } from '../../limits.ts';
+import { COPY_LOOK_BACK, SORT_HERE_HITS, UIDS_PER_COMMAND } from '../../support/limits.ts';
 import { firstIndexWhere } from '../bisect.ts';
 import type { Folder } from '../folder.ts';
 

@@ -1,7 +1,7 @@
-import { groupBy } from '../../collections.ts';
-import { formatDate } from '../../content/dates.ts';
-import { EXACT_TOTAL_HITS, FINDING_SHARE, READING_SHARE } from '../../limits.ts';
-import { quoted } from '../../text.ts';
+import { formatDate } from '../../content/text/dates.ts';
+import { groupBy } from '../../support/collections.ts';
+import { EXACT_TOTAL_HITS, FINDING_SHARE, READING_SHARE } from '../../support/limits.ts';
+import { quoted } from '../../support/text.ts';
 import type { AccountView } from '../account-view.ts';
 import { everywhere } from '../everywhere.ts';
 import { type Head, SUMMARY } from '../folder.ts';

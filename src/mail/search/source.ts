@@ -1,4 +1,4 @@
-import { EXACT_TOTAL_HITS, SCAN_MESSAGES, SORT_HERE_HITS } from '../../limits.ts';
+import { EXACT_TOTAL_HITS, SCAN_MESSAGES, SORT_HERE_HITS } from '../../support/limits.ts';
 import type { Head, HeadRequest } from '../folder.ts';
 import { rankOf } from '../mailbox-names.ts';
 import type { Place, Survey } from '../survey.ts';

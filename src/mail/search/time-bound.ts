@@ -1,6 +1,6 @@
-import { UserError } from '../../errors.ts';
-import { quoted } from '../../text.ts';
-import { DAY_MS } from '../../time.ts';
+import { UserError } from '../../support/errors.ts';
+import { quoted } from '../../support/text.ts';
+import { DAY_MS } from '../../support/time.ts';
 
 const DAYS_PER = new Map([
   ['h', 1 / 24],

@@ -1,5 +1,5 @@
-import { PREVIEW_MAX_BYTES } from '../../limits.ts';
-import { oneLine } from '../../text.ts';
+import { PREVIEW_MAX_BYTES } from '../../support/limits.ts';
+import { oneLine } from '../../support/text.ts';
 import { fetchNeeds } from '../download.ts';
 import type { Folder, Head } from '../folder.ts';
 import { readBodies, usableStructure } from '../message.ts';

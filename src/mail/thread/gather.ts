@@ -1,7 +1,7 @@
-import { chunks } from '../../collections.ts';
 import { type Criterion, searchUids } from '../../imap/search.ts';
-import { IDS_PER_SEARCH, THREAD_MESSAGES } from '../../limits.ts';
-import { isAscii } from '../../text.ts';
+import { chunks } from '../../support/collections.ts';
+import { IDS_PER_SEARCH, THREAD_MESSAGES } from '../../support/limits.ts';
+import { isAscii } from '../../support/text.ts';
 import type { Folder, Head } from '../folder.ts';
 import { LINKS, linkedHeads } from '../links.ts';
 import type { Place, Survey } from '../survey.ts';

@@ -1,7 +1,7 @@
-import { groupBy } from '../../collections.ts';
 import type { Body } from '../../content/body.ts';
-import { withoutQuotedHistory } from '../../content/quotes.ts';
-import { FINDING_SHARE, READING_SHARE } from '../../limits.ts';
+import { withoutQuotedHistory } from '../../content/text/quoted-history.ts';
+import { groupBy } from '../../support/collections.ts';
+import { FINDING_SHARE, READING_SHARE } from '../../support/limits.ts';
 import type { AccountView } from '../account-view.ts';
 import { everywhere } from '../everywhere.ts';
 import { SUMMARY } from '../folder.ts';

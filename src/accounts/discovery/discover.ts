@@ -1,0 +1,118 @@
+import { Resolver } from 'node:dns/promises';
+import { get } from 'node:https';
+import { domainToASCII } from 'node:url';
+import { DomUtils, parseDocument } from 'htmlparser2';
+import { DISCOVERY_MS } from '../../support/limits.ts';
+import { deadline, unlessAborted } from '../../support/time.ts';
+import { parseServer, type ServerAddress } from '../server-address.ts';
+import { type Provider, providerOfDomain, providerOfExchanger } from './known-providers.ts';
+
+export interface Discovery {
+  server: ServerAddress;
+  username: string;
+  /** Where the answer came from, for the person who must confirm it. */
+  source: string;
+}
+
+const AUTOCONFIG_BYTES = 200_000;
+const MAX_REDIRECTS = 3;
+
+/** The IMAP server of an address, or undefined. Only the domain is sent anywhere. */
+export async function discover(address: string): Promise<Discovery | undefined> {
+  const domain = domainToASCII(address.slice(address.lastIndexOf('@') + 1));
+  if (!/^[\w-]+(\.[\w-]+)+$/.test(domain)) return undefined;
+  const known = providerOfDomain(domain);
+  if (known) return fromProvider(known, address, `the settings for ${known.name}`);
+
+  const { signal, end } = deadline(DISCOVERY_MS, () => new Error('Discovery took too long.'));
+  const resolver = new Resolver({ timeout: 1_500, tries: 2 });
+  const fromFile = (url: string): Promise<Discovery | undefined> => byAutoconfig(new URL(url), address, signal);
+  // All start at once; the order is how far each is trusted.
+  const attempts = [
+    byExchanger(resolver, domain, address),
+    fromFile(`https://autoconfig.${domain}/mail/config-v1.1.xml`),
+    fromFile(`https://${domain}/.well-known/autoconfig/mail/config-v1.1.xml`),
+    byServiceRecord(resolver, `_imaps._tcp.${domain}`, 'tls', address),
+    byServiceRecord(resolver, `_imap._tcp.${domain}`, 'starttls', address),
+    fromFile(`https://autoconfig.thunderbird.net/v1.1/${domain}`),
+  ].map((attempt) => unlessAborted(signal, attempt).catch(() => undefined));
+  try {
+    for (const attempt of attempts) {
+      const found = await attempt;
+      if (found) return found;
+    }
+    return undefined;
+  } finally {
+    end();
+    resolver.cancel();
+  }
+}
+
+function fromProvider(provider: Provider, address: string, source: string): Discovery {
+  const isShort = provider.loginIsLocalPart && provider.domains?.test(address.replace(/.*@/, '').toLowerCase());
+  return {
+    server: parseServer({ host: provider.server }),
+    username: isShort ? address.replace(/@.*/, '') : address,
+    source,
+  };
+}
+
+async function byExchanger(resolver: Resolver, domain: string, address: string): Promise<Discovery | undefined> {
+  const [first] = (await resolver.resolveMx(domain)).sort((a, b) => a.priority - b.priority);
+  const provider = first && providerOfExchanger(first.exchange.toLowerCase());
+  return provider && fromProvider(provider, address, `the domain's MX record, which points to ${provider.name}`);
+}
+
+async function byServiceRecord(
+  resolver: Resolver,
+  name: string,
+  security: string,
+  address: string,
+): Promise<Discovery | undefined> {
+  const [first] = (await resolver.resolveSrv(name)).sort((a, b) => a.priority - b.priority || b.weight - a.weight);
+  // A target of "." says that the service is not offered.
+  if (!first?.name) return undefined;
+  const server = parseServer({ host: first.name, port: String(first.port), security });
+  return { server, username: address, source: "the domain's SRV record" };
+}
+
+async function byAutoconfig(url: URL, address: string, signal: AbortSignal): Promise<Discovery | undefined> {
+  const document = parseDocument(await download(url, signal), { xmlMode: true });
+  const [localPart = '', domain = ''] = address.split('@');
+  const placeholders: Record<string, string> = { ADDRESS: address, LOCALPART: localPart, DOMAIN: domain };
+  const offers = DomUtils.getElementsByTagName('incomingServer', document)
+    .filter(({ attribs }) => attribs.type === 'imap')
+    .map((server) => (tag: string): string => {
+      const text = DomUtils.textContent(DomUtils.getElementsByTagName(tag, server, true, 1)).trim();
+      return text.replace(/%EMAIL(ADDRESS|LOCALPART|DOMAIN)%/g, (_, name) => placeholders[name] ?? '');
+    });
+  const field = ['SSL', 'STARTTLS'].flatMap((kind) => offers.filter((offer) => offer('socketType') === kind))[0];
+  if (!field) return undefined;
+  const server = parseServer({
+    host: field('hostname'),
+    port: field('port') || undefined,
+    security: field('socketType'),
+  });
+  return { server, username: field('username') || address, source: `the autoconfig file at ${url.host}` };
+}
+
+/** HTTPS only: `get` refuses a redirect to anything else. */
+function download(url: URL, signal: AbortSignal, redirectsLeft = MAX_REDIRECTS): Promise<string> {
+  return new Promise((resolve, reject) => {
+    get(url, { signal, agent: false }, (response) => {
+      const { location } = response.headers;
+      let text = '';
+      response.setEncoding('utf8').on('error', reject);
+      response.on('data', (chunk: string) => {
+        text += chunk;
+        if (text.length > AUTOCONFIG_BYTES) response.destroy(new Error('The file is too large.'));
+      });
+      response.on('end', () => {
+        const isRedirect = location && redirectsLeft > 0 && URL.canParse(location, url.href);
+        if (response.statusCode === 200) resolve(text);
+        else if (isRedirect) resolve(download(new URL(location, url), signal, redirectsLeft - 1));
+        else reject(new Error('There is no file.'));
+      });
+    }).on('error', reject);
+  });
+}

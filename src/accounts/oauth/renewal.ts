@@ -1,0 +1,41 @@
+import * as oauth from 'oauth4webapi';
+import { UserError } from '../../support/errors.ts';
+import { quoted } from '../../support/text.ts';
+import { type Grant, NOT_CONFIGURED, setupCommand } from '../account.ts';
+import type { AccountStore } from '../keyring/account-store.ts';
+import { explainOAuthFailure, parties, refusalOf, requestOptions, toGrant } from './service.ts';
+
+/**
+ * Replaces a spent access token. A rotating refresh token works once, so this holds the lock from reading the stored
+ * token to storing the next, and takes the work of another process that came first.
+ */
+export async function renewAccessToken(store: AccountStore, name: string, spent: string): Promise<string> {
+  const { oauth: grant } = await store.update(name, async (stored) => {
+    if (!stored?.oauth) throw new UserError(NOT_CONFIGURED);
+    const isRenewed = stored.oauth.accessToken !== spent && stored.oauth.expiresAt > Date.now();
+    return isRenewed ? stored : { ...stored, oauth: await refresh(stored.oauth, name) };
+  });
+  return grant?.accessToken ?? '';
+}
+
+async function refresh(grant: Grant, name: string): Promise<Grant> {
+  const service = { app: grant, server: { issuer: grant.issuer, token_endpoint: grant.tokenEndpoint } };
+  const [server, client, auth] = parties(service);
+  try {
+    const response = await oauth.refreshTokenGrantRequest(
+      server,
+      client,
+      auth,
+      grant.refreshToken,
+      requestOptions(grant.tokenEndpoint),
+    );
+    return toGrant(service, await oauth.processRefreshTokenResponse(server, client, response), grant.refreshToken);
+  } catch (error) {
+    if (!/^(invalid_grant|invalid_client|unauthorized_client|interaction_required)$/.test(refusalOf(error) ?? '')) {
+      throw explainOAuthFailure(error);
+    }
+    throw new UserError(
+      `The sign-in of the account ${quoted(name)} has expired or was revoked. Run ${setupCommand(name)} to sign in again.`,
+    );
+  }
+}
