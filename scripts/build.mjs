@@ -9,7 +9,9 @@ const allTools = {
   setup(bundler) {
     bundler.onResolve({ filter: /^all-tools$/ }, () => ({ path: 'all-tools', namespace: 'generated' }));
     bundler.onLoad({ filter: /./, namespace: 'generated' }, () => {
-      const files = readdirSync('src/mcp/tools').sort();
+      const files = readdirSync('src/mcp/tools')
+        .filter((file) => /^[a-z][a-z-]*\.ts$/.test(file))
+        .sort();
       const imports = files.map((file, n) => `import { tool as tool${n} } from './${file}';`);
       const contents = `${imports.join('\n')}\nexport default [${files.map((_, n) => `tool${n}`)}];`;
       return { contents, resolveDir: 'src/mcp/tools' };
