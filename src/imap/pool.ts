@@ -3,8 +3,8 @@ import { formatServer } from '../accounts/server-address.ts';
 import { REUSED_SESSION_SILENCE_MS, SESSION_RETIRE_MS, SESSIONS_PER_ACCOUNT } from '../support/limits.ts';
 import type { Settings } from '../support/settings.ts';
 import { type Deadline, deadline } from '../support/time.ts';
+import type { Logins } from './connection/logins.ts';
 import { ConnectFailure, ConnectionLost } from './failures.ts';
-import type { Logins } from './logins.ts';
 import type { Session } from './session.ts';
 
 interface Waiter {

@@ -1,7 +1,7 @@
 import { codeOf, messageOf } from '../support/errors.ts';
 import { COMMAND_BYTES, LOGOUT_MS, SESSION_MAX_AGE_MS } from '../support/limits.ts';
 import { within } from '../support/time.ts';
-import type { ReadOnlyClient } from './client.ts';
+import type { ReadOnlyClient } from './connection/client.ts';
 import { ConnectionLost, garbled, Refusal } from './failures.ts';
 import { type Argument, atom, codeIn, numberOf, type Response, string, textOf, valueAfter } from './syntax.ts';
 

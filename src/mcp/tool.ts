@@ -1,5 +1,5 @@
 import type * as z from 'zod';
-import type { Call } from '../mail/mailroom.ts';
+import type { Call } from '../mail/call.ts';
 import type { Settings } from '../support/settings.ts';
 
 export interface Answer {

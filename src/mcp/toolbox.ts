@@ -1,6 +1,6 @@
 import allTools from 'all-tools';
 import type { AccountSource } from '../accounts/source.ts';
-import type { CallRequest, Mailroom } from '../mail/mailroom.ts';
+import type { CallRequest, Mailroom } from '../mail/call.ts';
 import { debug } from '../support/debug.ts';
 import { messageOf, UserError } from '../support/errors.ts';
 import type { Settings } from '../support/settings.ts';
@@ -87,7 +87,7 @@ export class Toolbox {
           `There is no tool ${quoted(name)}. The tools are: ${this.tools.map(({ tool }) => tool.name).join(', ')}.`,
       );
     const input = entry.input.parse(sent);
-    this.mailroom ??= import('../mail/mailroom.ts').then(({ Mailroom }) => new Mailroom(this.source, this.settings));
+    this.mailroom ??= import('../mail/call.ts').then(({ Mailroom }) => new Mailroom(this.source, this.settings));
     const mailroom = await this.mailroom;
     const { result, picture } = await mailroom.run({ ...request, account: input.account }, (call) =>
       entry.tool.run(call, input),

@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { ReadOnlyClient } from '../../src/imap/client.ts';
+import { ReadOnlyClient } from '../../src/imap/connection/client.ts';
 import { startDovecot } from '../support/dovecot.mjs';
 import { EVERY_TOOL, SMALL_ACCOUNT, serve } from '../support/fixture.mjs';
 import { mail } from '../support/messages.mjs';

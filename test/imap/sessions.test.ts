@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
-import { Logins } from '../../src/imap/logins.ts';
+import { Logins } from '../../src/imap/connection/logins.ts';
 import { SessionPool } from '../../src/imap/pool.ts';
 import { startDovecot } from '../support/dovecot.mjs';
 import { EVERY_TOOL, SMALL_ACCOUNT, serve } from '../support/fixture.mjs';

@@ -1,6 +1,6 @@
 import type { Account } from '../../accounts/account.ts';
-import type { Mailbox } from '../../imap/mailboxes.ts';
-import { chooseMailbox, NoSuchMailbox } from '../../mail/mailbox-names.ts';
+import type { Mailbox } from '../../imap/commands/list.ts';
+import { chooseMailbox, NoSuchMailbox } from '../../mailstore/mailboxes/names.ts';
 import { UserError } from '../../support/errors.ts';
 
 /**

@@ -1,8 +1,8 @@
 import type { Account } from '../../accounts/account.ts';
 import { formatServer } from '../../accounts/server-address.ts';
-import { openSession, peekCertificate } from '../../imap/connect.ts';
+import { listMailboxes, type Mailbox } from '../../imap/commands/list.ts';
+import { openSession, peekCertificate } from '../../imap/connection/connect.ts';
 import { type Certificate, ConnectFailure, Refusal } from '../../imap/failures.ts';
-import { listMailboxes, type Mailbox } from '../../imap/mailboxes.ts';
 import { readSettings } from '../../support/settings.ts';
 import { deadline, unlessAborted } from '../../support/time.ts';
 

@@ -4,9 +4,9 @@ import { loginAdvice, providerOfServer } from '../../accounts/discovery/known-pr
 import type { OAuthApp } from '../../accounts/oauth/service.ts';
 import { signIn } from '../../accounts/oauth/sign-in.ts';
 import { formatServer, type ServerAddress } from '../../accounts/server-address.ts';
+import type { Mailbox } from '../../imap/commands/list.ts';
 import { ConnectFailure } from '../../imap/failures.ts';
-import type { Mailbox } from '../../imap/mailboxes.ts';
-import { inUsualOrder } from '../../mail/mailbox-names.ts';
+import { inUsualOrder } from '../../mailstore/mailboxes/names.ts';
 import { UserError } from '../../support/errors.ts';
 import { printable, quoted } from '../../support/text.ts';
 import { docsPage } from '../install/launch.ts';

@@ -1,7 +1,7 @@
-import { identityOf } from '../links.ts';
-import { formatCursor, hashOf, parseCursor } from '../tokens.ts';
-import type { Candidate, Found } from './merge.ts';
-import type { Position } from './source.ts';
+import { identityOf } from '../../mailstore/messages/identity.ts';
+import type { Candidate, Found } from '../../mailstore/search/merge.ts';
+import type { Position } from '../../mailstore/search/source.ts';
+import { formatCursor, hashOf, parseCursor } from '../results/ids.ts';
 
 /** What a search's cursor holds. */
 export interface Bookmark extends Position {

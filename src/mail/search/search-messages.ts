@@ -1,20 +1,20 @@
 import { formatDate } from '../../content/text/dates.ts';
+import { type Head, SUMMARY } from '../../mailstore/folder.ts';
+import { Survey } from '../../mailstore/gaps.ts';
+import type { AccountView } from '../../mailstore/mail-account.ts';
+import { NoSuchMailbox } from '../../mailstore/mailboxes/names.ts';
+import { everywhere } from '../../mailstore/mailboxes/scope.ts';
+import { type Found, Merger } from '../../mailstore/search/merge.ts';
+import { searchMailbox, type Target } from '../../mailstore/search/source.ts';
 import { groupBy } from '../../support/collections.ts';
 import { EXACT_TOTAL_HITS, FINDING_SHARE, READING_SHARE } from '../../support/limits.ts';
 import { quoted } from '../../support/text.ts';
-import type { AccountView } from '../account-view.ts';
-import { everywhere } from '../everywhere.ts';
-import { type Head, SUMMARY } from '../folder.ts';
-import { NoSuchMailbox } from '../mailbox-names.ts';
-import type { Call } from '../mailroom.ts';
-import { roomBeside, rowsWithin } from '../paging.ts';
-import { loadPreviews, summaryRequest } from '../previews.ts';
-import { type Summary, summarize } from '../summary.ts';
-import { Survey } from '../survey.ts';
+import type { Call } from '../call.ts';
+import { roomBeside, rowsWithin } from '../results/paging.ts';
+import { loadPreviews, summaryRequest } from '../results/previews.ts';
+import { type Summary, summarize } from '../results/summary.ts';
 import { readBookmark, wasShown, writeBookmark } from './bookmark.ts';
-import { buildFilter, type SearchArguments } from './filter.ts';
-import { type Found, Merger } from './merge.ts';
-import { searchMailbox, type Target } from './source.ts';
+import { buildFilter, type SearchArguments } from './query.ts';
 
 interface SearchRequest extends SearchArguments {
   limit: number;

@@ -1,10 +1,10 @@
-import { type Criterion, searchUids } from '../../imap/search.ts';
+import { type Criterion, searchUids } from '../../imap/commands/search.ts';
+import type { Folder, Head } from '../../mailstore/folder.ts';
+import type { Place, Survey } from '../../mailstore/gaps.ts';
+import { LINKS, linkedHeads } from '../../mailstore/messages/identity.ts';
 import { chunks } from '../../support/collections.ts';
 import { IDS_PER_SEARCH, THREAD_MESSAGES } from '../../support/limits.ts';
 import { isAscii } from '../../support/text.ts';
-import type { Folder, Head } from '../folder.ts';
-import { LINKS, linkedHeads } from '../links.ts';
-import type { Place, Survey } from '../survey.ts';
 import { type Candidate, candidateOf, isPreferred, type Member, withAncestorsCounted } from './member.ts';
 
 /** What has been read of one mailbox so far. */

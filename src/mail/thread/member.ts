@@ -1,9 +1,9 @@
-import type { Head } from '../folder.ts';
-import { identityOf } from '../links.ts';
-import { rankOf } from '../mailbox-names.ts';
-import { timeOf } from '../summary.ts';
-import type { Place } from '../survey.ts';
-import { hashOf } from '../tokens.ts';
+import type { Head } from '../../mailstore/folder.ts';
+import type { Place } from '../../mailstore/gaps.ts';
+import { rankOf } from '../../mailstore/mailboxes/names.ts';
+import { identityOf } from '../../mailstore/messages/identity.ts';
+import { hashOf } from '../results/ids.ts';
+import { timeOf } from '../results/summary.ts';
 
 /** One message of a conversation, and where to read it. */
 export interface Member extends Place {

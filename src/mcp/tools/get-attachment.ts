@@ -12,7 +12,7 @@ export const tool = defineTool({
     format: z.enum(['auto', 'base64']).default('auto').describe('base64 gives the exact bytes'),
   },
   async run(call, input) {
-    const { getAttachment } = await import('../../mail/get-attachment.ts');
+    const { getAttachment } = await import('../../mail/attachments/get-attachment.ts');
     return getAttachment(call, input);
   },
 });

@@ -13,7 +13,7 @@ export const tool = defineTool({
     all_headers: z.boolean().optional().describe('Every header, not only the usual ones'),
   },
   async run(call, input) {
-    const { getMessage } = await import('../../mail/get-message.ts');
+    const { getMessage } = await import('../../mail/read/get-message.ts');
     return { result: await getMessage(call, input) };
   },
 });

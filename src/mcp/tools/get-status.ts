@@ -6,7 +6,7 @@ export const tool = defineTool({
     "List the accounts, whether each can be reached, its quota and its inbox counts. Any tool's account argument takes one of these names.",
   input: {},
   async run(call) {
-    const { getStatus } = await import('../../mail/get-status.ts');
+    const { getStatus } = await import('../../mail/list/get-status.ts');
     return { result: await getStatus(call) };
   },
 });

@@ -6,7 +6,7 @@ export const tool = defineTool({
   description: 'List the mailboxes (folders) with their roles and their message and unread counts.',
   input: { cursor },
   async run(call, input) {
-    const { listMailboxes } = await import('../../mail/list-mailboxes.ts');
+    const { listMailboxes } = await import('../../mail/list/list-mailboxes.ts');
     return { result: await listMailboxes(call, input) };
   },
 });

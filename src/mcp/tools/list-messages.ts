@@ -15,7 +15,7 @@ export const tool = defineTool({
     preview_chars: previewChars,
   },
   async run(call, input) {
-    const { listMessages } = await import('../../mail/list-messages.ts');
+    const { listMessages } = await import('../../mail/list/list-messages.ts');
     return { result: await listMessages(call, input) };
   },
 });

@@ -11,7 +11,7 @@ export const tool = defineTool({
       ? undefined
       : 'save_attachment is off. The user can turn it on by setting EMAIL_MCP_DOWNLOAD_DIR and restarting the client.',
   async run(call, input) {
-    const { saveAttachment } = await import('../../mail/save-attachment.ts');
+    const { saveAttachment } = await import('../../mail/attachments/save-attachment.ts');
     return { result: await saveAttachment(call, input) };
   },
 });

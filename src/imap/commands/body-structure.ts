@@ -1,0 +1,51 @@
+import type { RawParameter } from '../../content/mime/parameters.ts';
+import { isMessage, makePart, type Part, subsection } from '../../content/mime/part.ts';
+import { MIME_DEPTH } from '../../support/limits.ts';
+import { bytesOf, listOf, numberOf, pairsOf, textOf, type Value } from '../syntax.ts';
+
+/** A BODYSTRUCTURE as a tree. ImapFlow's own reading loses 8-bit names and misnumbers attached messages. */
+export function parseStructure(structure: Value): Part | undefined {
+  let charsetHint: string | undefined;
+
+  function parse(value: Value, section: string, isRoot: boolean, depth: number): Part {
+    const fields = listOf(value);
+    const childCount = fields.findIndex((field) => !Array.isArray(field));
+    const isMultipart = childCount !== 0 || fields.length < 7;
+    const type = isMultipart
+      ? `multipart/${textOf(fields[childCount]) || 'mixed'}`
+      : `${textOf(fields[0])}/${textOf(fields[1])}`;
+    // The fields before the disposition vary with the type and the server, but only it is a list that starts so.
+    const extensions = fields.slice(isMultipart ? childCount + 2 : 7);
+    const [disposition, dispositionParameters] = listOf(
+      extensions.find((field) => listOf(field).length <= 2 && /^(inline|attachment)$/i.test(textOf(listOf(field)[0]))),
+    );
+    const part = makePart(
+      isRoot && !isMultipart ? subsection(section, 1) : section,
+      isMultipart ? 0 : (numberOf(fields[6]) ?? 0),
+      {
+        type,
+        parameters: parametersOf(fields[isMultipart ? childCount + 1 : 2]),
+        disposition: textOf(disposition),
+        dispositionParameters: parametersOf(dispositionParameters),
+        contentId: isMultipart ? '' : textOf(fields[3]),
+        encoding: isMultipart ? '' : textOf(fields[5]),
+      },
+      charsetHint,
+    );
+    charsetHint ??= part.parameters.get('charset');
+    if (depth >= MIME_DEPTH) return part;
+    if (isMultipart) {
+      const children = fields.slice(0, childCount < 0 ? undefined : childCount);
+      part.children = children.map((child, n) => parse(child, subsection(section, n + 1), false, depth + 1));
+    } else if (isMessage(part) && listOf(fields[8]).length > 1 && listOf(fields[7]).length === 10) {
+      part.children = [parse(fields[8], part.section, true, depth + 1)];
+    }
+    return part;
+  }
+
+  return listOf(structure).length ? parse(structure, '', true, 0) : undefined;
+}
+
+function parametersOf(list: Value): RawParameter[] {
+  return pairsOf(listOf(list)).map(([name, value]) => [textOf(name), bytesOf(value)?.toString('latin1') ?? '']);
+}

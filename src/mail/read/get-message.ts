@@ -1,0 +1,143 @@
+import { type Body, renderBody } from '../../content/body.ts';
+import { Headers } from '../../content/mime/headers.ts';
+import { charsetHintOf } from '../../content/mime/part.ts';
+import { type Folder, type Head, SUMMARY } from '../../mailstore/folder.ts';
+import { bodyNeeds, fetchWhole, openMessage } from '../../mailstore/messages/bodies.ts';
+import { download } from '../../mailstore/messages/sections.ts';
+import { BODY_BYTES, MESSAGE_START_BYTES } from '../../support/limits.ts';
+import { type AttachmentRow, attachmentRows, listingNeeds } from '../attachments/attachment-list.ts';
+import type { Call } from '../call.ts';
+import { PageCache } from '../results/page-cache.ts';
+import { assertOffset, roomBeside, rowsWithin, textWithin } from '../results/paging.ts';
+import { dateOf, labelsOf } from '../results/summary.ts';
+import { type MessageAddress, withMessage } from './locate.ts';
+
+interface MessageRequest extends MessageAddress {
+  offset: number;
+  links: 'auto' | 'all';
+  all_headers?: boolean;
+}
+
+interface MessagePage extends Details {
+  id: string;
+  mailbox: string;
+  labels?: string[];
+  body?: string;
+  next_offset?: number;
+  hidden_chars?: number;
+  note?: string;
+  incomplete?: string[];
+}
+
+interface Details {
+  headers?: Record<string, string>;
+  attachments?: AttachmentRow[];
+}
+
+/** A piece of a header, or an attachment: the units in which too many of them are paged. */
+type Detail = [name: string, text: string] | AttachmentRow;
+
+interface Reading {
+  body: Body;
+  details: Detail[];
+  incomplete: string[];
+}
+
+const USUAL_HEADERS = ['from', 'to', 'cc', 'bcc', 'reply-to', 'subject', 'date', 'message-id'];
+/** The most that headers and attachments take of the first page. */
+const DETAIL_BYTES = 16_000;
+const HEADER_PIECE_CHARS = 1_000;
+export const LINKS_NOTE = 'Links show only hosts; get_message with links: all gives the rest.';
+const DETAILS_NOTE = 'More headers or attachments follow on the pages after the body.';
+
+const readings = new PageCache<Reading>();
+
+export function getMessage(call: Call, request: MessageRequest): Promise<MessagePage> {
+  const start = request.offset ? [] : [{ section: '', length: MESSAGE_START_BYTES }];
+  return withMessage(call, request, { ...SUMMARY, sections: start }, async (folder, head) => {
+    const key = JSON.stringify([
+      call.view().account.name,
+      head.id,
+      head.arrival,
+      head.size,
+      request.links,
+      request.all_headers,
+    ]);
+    const reading = (request.offset ? readings.get(key) : undefined) ?? (await read(folder, head, request));
+    const page = pageOf(reading, head, request.offset);
+    if (page.next_offset) readings.set(key, reading, reading.body.text.length * 2);
+    return page;
+  });
+}
+
+async function read(folder: Folder, head: Head, { links, all_headers }: MessageRequest): Promise<Reading> {
+  const message = await openMessage(folder, head);
+  await fetchWhole(folder, bodyNeeds(message), listingNeeds(message));
+  const block = message.sections.get('HEADER') ?? (await download(folder, head, 'HEADER', 0, BODY_BYTES));
+  const headers = new Headers(block, charsetHintOf(head.structure));
+  const names = new Set([...USUAL_HEADERS, ...(all_headers ? headers.names() : [])]);
+  const pieces = [...names].flatMap((name) => {
+    const text =
+      name === 'date' ? dateOf(head) : USUAL_HEADERS.includes(name) ? headers.text(name) : headers.allText(name);
+    const parts = text?.match(new RegExp(`.{1,${HEADER_PIECE_CHARS}}`, 'gsu')) ?? [];
+    return parts.map((part, n) => ({
+      detail: [name, part] satisfies Detail,
+      isFirst: n === 0 && USUAL_HEADERS.includes(name),
+    }));
+  });
+  const those = (isFirst: boolean): Detail[] =>
+    pieces.filter((piece) => piece.isFirst === isFirst).map(({ detail }) => detail);
+  return {
+    body: renderBody(message.blocks, message.sections, links),
+    details: [...those(true), ...attachmentRows(message), ...those(false)],
+    incomplete: message.incomplete,
+  };
+}
+
+/** Offsets count the body's characters, and past its end, the details that the first page had no room for. */
+function pageOf({ body, details, incomplete }: Reading, head: Head, offset: number): MessagePage {
+  const opening = rowsWithin(details, DETAIL_BYTES);
+  const overflow = details.slice(opening.length);
+  const length = body.text.length + overflow.length;
+  assertOffset(offset, length);
+  const notes = [body.linksShortened && LINKS_NOTE, overflow.length > 0 && offset === 0 && DETAILS_NOTE];
+  const start = { id: head.id, mailbox: head.mailbox.name, labels: offset ? undefined : labelsOf(head) };
+  const end = {
+    hidden_chars: body.hidden || undefined,
+    note: notes.filter(Boolean).join(' ') || undefined,
+    incomplete: incomplete.length ? incomplete : undefined,
+  };
+  const next = (reached: number): number | undefined => (reached < length ? reached : undefined);
+  // An empty body still takes the first page, which offset 0 must mean.
+  if (offset > 0 && offset >= body.text.length) {
+    const shown = rowsWithin(
+      overflow.slice(offset - body.text.length),
+      roomBeside({ ...start, ...end, headers: {}, attachments: [] }),
+    );
+    return { ...start, ...gather(shown), next_offset: next(offset + shown.length), ...end };
+  }
+  const extra = body.text ? [] : overflow.slice(0, 1);
+  const { headers, attachments } = gather(offset ? [] : [...opening, ...extra]);
+  const text = textWithin(body.text, offset, roomBeside({ ...start, headers, attachments, body: '', ...end }));
+  return {
+    ...start,
+    headers,
+    body: text || undefined,
+    attachments,
+    next_offset: next(offset + text.length + extra.length),
+    ...end,
+  };
+}
+
+function gather(details: Detail[]): Details {
+  const headers = new Map<string, string>();
+  const attachments: AttachmentRow[] = [];
+  for (const detail of details) {
+    if (Array.isArray(detail)) headers.set(detail[0], (headers.get(detail[0]) ?? '') + detail[1]);
+    else attachments.push(detail);
+  }
+  return {
+    headers: headers.size ? Object.fromEntries(headers) : undefined,
+    attachments: attachments.length ? attachments : undefined,
+  };
+}

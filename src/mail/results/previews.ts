@@ -1,0 +1,81 @@
+import { renderPreview } from '../../content/body.ts';
+import { parseMessage } from '../../content/mime/parse.ts';
+import type { Part } from '../../content/mime/part.ts';
+import { type Block, layOut, sectionOf } from '../../content/mime/shown-and-attached.ts';
+import { type Folder, type Head, type HeadRequest, SUMMARY } from '../../mailstore/folder.ts';
+import { usableStructure } from '../../mailstore/messages/bodies.ts';
+import { fetchNeeds, type Need } from '../../mailstore/messages/sections.ts';
+import { PREVIEW_HTML_BYTES, PREVIEW_MAX_BYTES } from '../../support/limits.ts';
+import { shorten } from '../../support/text.ts';
+
+/** Blocks fetched at once for one preview: the first may be blank, as above a picture or a forward. */
+const BLOCKS_AHEAD = 3;
+
+function plainBytesFor(chars: number): number {
+  return 300 + chars * 6;
+}
+
+/** Asks along for the start of the first part, which is all that the preview of plain mail needs. */
+export function summaryRequest(previewChars: number): HeadRequest {
+  return previewChars ? { ...SUMMARY, sections: [{ section: '1', length: plainBytesFor(previewChars) }] } : SUMMARY;
+}
+
+/** The first words of each message, looking further into those that start with none. */
+export async function loadPreviews(folder: Folder, heads: Head[], chars: number): Promise<Map<Head, string>> {
+  const previews = new Map<Head, string>();
+  const steps = [
+    { plain: plainBytesFor(chars), html: PREVIEW_HTML_BYTES },
+    { plain: PREVIEW_HTML_BYTES, html: PREVIEW_MAX_BYTES },
+    { plain: PREVIEW_MAX_BYTES, html: PREVIEW_MAX_BYTES },
+  ];
+  let pending = chars ? heads : [];
+  for (const step of steps) {
+    await fetchNeeds(
+      folder,
+      pending.flatMap((head) => needsOf(head, step)),
+    );
+    pending = pending.filter((head) => {
+      const { text, isWhole } = previewInHand(head);
+      previews.set(head, shorten(text, chars));
+      // The last few characters of a cut part may be broken.
+      return !isWhole && text.length < chars + 10;
+    });
+  }
+  return previews;
+}
+
+function needsOf(head: Head, step: { plain: number; html: number }): Need[] {
+  const root = usableStructure(head);
+  const need = (section: string | undefined, size: number, window: number): Need[] => {
+    const length = Math.min(size, window);
+    return section === undefined || (head.sections.get(section)?.length ?? 0) >= length
+      ? []
+      : [{ head, section, length }];
+  };
+  if (!root) return need('', head.size || step.html, step.html);
+  const blocks = layOut(root).blocks.slice(0, BLOCKS_AHEAD);
+  const enough = blocks.findIndex(
+    ({ kind, part }) => kind === 'text' && part.type === 'text/plain' && part.size > step.plain,
+  );
+  return blocks.slice(0, enough < 0 ? undefined : enough + 1).flatMap((block) => {
+    const { kind, part } = block;
+    if (kind === 'forward')
+      return head.sections.has(sectionOf(block) ?? '') ? [] : need(sectionOf(block), step.html, step.html);
+    const window = kind === 'calendar' ? PREVIEW_MAX_BYTES : part.type === 'text/html' ? step.html : step.plain;
+    const standby = kind === 'text' && block.standby ? need(block.standby.section, block.standby.size, step.plain) : [];
+    return [...need(sectionOf(block), part.size, window), ...standby];
+  });
+}
+
+function previewInHand(head: Head): { text: string; isWhole: boolean } {
+  const root = usableStructure(head);
+  if (!root) {
+    const raw = head.sections.get('') ?? Buffer.alloc(0);
+    const parsed = parseMessage(raw);
+    return { text: renderPreview(layOut(parsed.root).blocks, parsed.sections), isWhole: raw.length >= head.size };
+  }
+  const blocks = layOut(root).blocks.slice(0, BLOCKS_AHEAD);
+  const isCut = (part: Part): boolean => (head.sections.get(part.section)?.length ?? 0) < part.size;
+  const cut = blocks.findIndex(({ kind, part }: Block) => (kind === 'text' || kind === 'calendar') && isCut(part));
+  return { text: renderPreview(blocks.slice(0, cut < 0 ? undefined : cut + 1), head.sections), isWhole: cut < 0 };
+}
