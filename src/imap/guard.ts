@@ -10,6 +10,7 @@ const ALLOWED_COMMANDS: ReadonlySet<string> = new Set([
   'LOGIN',
   'AUTHENTICATE',
   'ID',
+  'ENABLE',
   'NOOP',
   'LOGOUT',
   'LIST',

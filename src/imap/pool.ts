@@ -1,11 +1,31 @@
+// One account's sessions, and what has been learnt about keeping them going.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { formatServer } from '../accounts/server-address.ts';
-import { REUSED_SESSION_SILENCE_MS, SESSION_RETIRE_MS, SESSIONS_PER_ACCOUNT } from '../support/limits.ts';
+import type { UserError } from '../support/errors.ts';
+import { QUIRK_MEMORY_MS, SESSION_RETIRE_MS, SESSIONS_PER_ACCOUNT, SILENCE_MS } from '../support/limits.ts';
 import type { Settings } from '../support/settings.ts';
-import { type Deadline, deadline } from '../support/time.ts';
+import { type Deadline, deadline, unlessAborted } from '../support/time.ts';
+import type { Channel } from './command.ts';
 import type { Logins } from './connection/logins.ts';
-import { ConnectFailure, ConnectionLost } from './failures.ts';
+import { ConnectFailure } from './failures.ts';
+import type { Server } from './server.ts';
 import type { Session } from './session.ts';
+
+/** A failure that passes. */
+export interface Setback {
+  /** By `Date.now()`. */
+  retryAt: number;
+  needsNewLogin: boolean;
+  /** What is said if it does not pass in time. */
+  explain(): UserError;
+}
+
+/** What the layer above knows of servers' quirks, where they bear on the connection. */
+export interface Remedies {
+  afterLogin(channel: Channel): Promise<void>;
+  breaksOnPipelining(server: Server): boolean;
+  setbackOf(error: UserError): Setback | undefined;
+}
 
 interface Waiter {
   /** The mailbox that it will open, so that a session already there can be chosen. */
@@ -17,8 +37,15 @@ interface Waiter {
 /** A server may go on counting a connection for a moment after it closes. */
 const LINGER_MS = 400;
 
-/** One account's sessions: none until needed, shared by a burst of calls, and logged out when idle. */
+/** No session until one is needed. They are shared by a burst of calls, and logged out when idle. */
 export class SessionPool {
+  /** The latest, which holds for every call until its time is over. */
+  setback: Setback | undefined;
+  /** What the server offers is known. */
+  hasLoggedIn = false;
+  /** The server has answered commands that were in flight together. */
+  hasPipelined = false;
+  private oneAtATimeUntil = 0;
   /** Includes those that are logging out, since the server still counts them. */
   private readonly sessions = new Set<Session>();
   private readonly idle = new Map<Session, NodeJS.Timeout | undefined>();
@@ -33,8 +60,28 @@ export class SessionPool {
   constructor(
     readonly logins: Logins,
     private readonly settings: Settings,
+    readonly remedies: Remedies,
   ) {
     this.idleMs = settings.idleMs;
+  }
+
+  get mayPipeline(): boolean {
+    const isOff = !this.settings.pipelining || Date.now() < this.oneAtATimeUntil;
+    return !isOff && !this.remedies.breaksOnPipelining(this.logins.server);
+  }
+
+  /** How long a session may say nothing before its work goes elsewhere. */
+  get silenceMs(): number {
+    return Math.min(SILENCE_MS, this.settings.timeoutMs / 5);
+  }
+
+  /** The number of requests for a session that are not met yet. */
+  get waiting(): number {
+    return this.waiters.length;
+  }
+
+  stopPipelining(): void {
+    this.oneAtATimeUntil = Date.now() + QUIRK_MEMORY_MS;
   }
 
   /** Marks a tool call, whose steps share sessions even when none may stay idle. Returns what ends it. */
@@ -45,30 +92,21 @@ export class SessionPool {
     };
   }
 
-  /** Runs `task` on a session of its own. A task may run twice, so it must have no effect but its result. */
-  async use<T>(task: (session: Session) => Promise<T>, signal: AbortSignal, path?: string): Promise<T> {
-    for (let isRetry = false; ; isRetry = true) {
-      const session = await this.acquire(signal, path);
-      const mayBeDead = this.hasIdled.has(session) && !isRetry;
-      const abort = (): void => session.destroy();
-      const watchdog = mayBeDead ? this.watchForSilence(session) : undefined;
-      signal.addEventListener('abort', abort);
-      try {
-        signal.throwIfAborted();
-        return await task(session);
-      } catch (error) {
-        signal.throwIfAborted();
-        if (!(error instanceof ConnectionLost)) throw error;
-        // Whatever ended this one has probably ended the others.
-        for (const other of [session, ...this.idle.keys()]) other.destroy();
-        this.abandonOpenings();
-        if (!mayBeDead) throw error;
-      } finally {
-        clearTimeout(watchdog);
-        signal.removeEventListener('abort', abort);
-        this.release(session);
-      }
-    }
+  /** A session of the caller's own, until it is released. */
+  async acquire(signal: AbortSignal, path?: string): Promise<{ session: Session; isReused: boolean }> {
+    const session = await this.wait(signal, path);
+    return { session, isReused: this.hasIdled.has(session) };
+  }
+
+  release(session: Session): void {
+    this.hasIdled.add(session);
+    if (session.isOpen) this.park(session);
+    this.dispatch();
+    if (this.idleMs === 0 && this.calls === 0) void this.logOutIdle();
+  }
+
+  dropIdle(): void {
+    for (const session of this.idle.keys()) session.destroy();
   }
 
   /** Logs out now, or for a session in use, as soon as its call ends. */
@@ -88,15 +126,7 @@ export class SessionPool {
     this.openings.clear();
   }
 
-  private watchForSilence(session: Session): NodeJS.Timeout {
-    const received = session.bytesReceived;
-    const giveUp = (): void => {
-      if (session.bytesReceived === received) session.destroy();
-    };
-    return setTimeout(giveUp, Math.min(REUSED_SESSION_SILENCE_MS, this.settings.timeoutMs / 3));
-  }
-
-  private acquire(signal: AbortSignal, path: string | undefined): Promise<Session> {
+  private wait(signal: AbortSignal, path: string | undefined): Promise<Session> {
     signal.throwIfAborted();
     let abort = (): void => {};
     const session = new Promise<Session>((resolve, reject) => {
@@ -111,13 +141,6 @@ export class SessionPool {
       this.dispatch();
     });
     return session.finally(() => signal.removeEventListener('abort', abort));
-  }
-
-  private release(session: Session): void {
-    this.hasIdled.add(session);
-    if (session.isOpen) this.park(session);
-    this.dispatch();
-    if (this.idleMs === 0 && this.calls === 0) void this.logOutIdle();
   }
 
   private park(session: Session): void {
@@ -144,7 +167,7 @@ export class SessionPool {
     for (let waiter = this.waiters[0]; waiter; waiter = this.waiters[0]) {
       const { path } = waiter;
       const newestFirst = [...this.idle.keys()].reverse();
-      const session = newestFirst.find(({ mailbox }) => mailbox?.path === path) ?? newestFirst[0];
+      const session = newestFirst.find(({ selection }) => selection?.path === path) ?? newestFirst[0];
       if (!session) break;
       this.unpark(session);
       this.waiters.shift()?.resolve(session);
@@ -172,8 +195,10 @@ export class SessionPool {
     this.openings.add(opening);
     try {
       const session = await this.logIn(opening.signal);
+      await this.prepare(session, opening.signal);
       if (!this.openings.has(opening)) return session.destroy();
       this.sessions.add(session);
+      this.hasLoggedIn = true;
       this.park(session);
       if (!this.waiters.length) this.hasIdled.add(session);
       void session.closed.then(() => this.forget(session));
@@ -203,6 +228,14 @@ export class SessionPool {
       await sleep(LINGER_MS, undefined, { signal });
       return this.logins.open(signal);
     }
+  }
+
+  private async prepare(session: Session, signal: AbortSignal): Promise<void> {
+    const channel: Channel = { server: session.server, send: (command) => session.run({ command }, false) };
+    await unlessAborted(signal, this.remedies.afterLogin(channel)).catch((error) => {
+      session.destroy();
+      throw error;
+    });
   }
 
   private forget(session: Session): void {

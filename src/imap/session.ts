@@ -1,44 +1,49 @@
 import { codeOf, messageOf } from '../support/errors.ts';
-import { COMMAND_BYTES, LOGOUT_MS, SESSION_MAX_AGE_MS } from '../support/limits.ts';
+import { LOGOUT_MS, SESSION_MAX_AGE_MS } from '../support/limits.ts';
 import { within } from '../support/time.ts';
+import type { Channel, Command, OpenMailbox, Reply, Request, Selection } from './command.ts';
+import { examine } from './commands/examine.ts';
+import { identify } from './commands/id.ts';
 import type { ReadOnlyClient } from './connection/client.ts';
-import { ConnectionLost, garbled, Refusal } from './failures.ts';
-import { type Argument, atom, codeIn, numberOf, type Response, string, textOf, valueAfter } from './syntax.ts';
+import { ConnectionLost, garbled, Renumbered } from './failures.ts';
+import { Pipeline, type Wire } from './pipeline.ts';
+import type { Server } from './server.ts';
+import { type Response, wordsOf } from './syntax.ts';
 
-/** Makes a server's words safe to show. */
-export type Redact = (text: string) => string;
-
-export interface Reply {
-  /** The untagged responses that were asked for, in order. */
-  responses: Response[];
-  /** Messages vanished while the command ran, so some of its data may be stale or blank. */
-  sawExpunge: boolean;
+/** One opening of a mailbox, from the moment its EXAMINE is sent. */
+interface Visit {
+  selection: Selection;
+  opened: Promise<OpenMailbox>;
+  inFlight: Set<Command>;
 }
 
-export interface OpenMailbox {
-  path: string;
-  uidValidity: string;
-  /** The number of messages, as last reported. */
-  exists: number;
-}
+const NO_REPLY: Reply = { responses: [], sawExpunge: false };
 
-/** One logged-in connection, used by one task at a time. */
+/** One logged-in connection. It puts an EXAMINE before each command whose mailbox is not the open one. */
 export class Session {
   readonly openedAt = Date.now();
   readonly closed: Promise<void>;
-  mailbox: OpenMailbox | undefined;
-  /** What this server's SEARCH has been seen to do, so that each test is made once. */
-  readonly searchChecks = new Map<string, boolean>();
+  readonly pipeline: Pipeline;
+  private readonly channel: Channel;
+  private visit: Visit | undefined;
+  private identified: Promise<void> | undefined;
 
   constructor(
     private readonly client: ReadOnlyClient,
-    private readonly redact: Redact,
+    readonly server: Server,
+    private readonly redact: Wire['redact'],
   ) {
+    const wire = client.takeOver((response) => this.receive(response));
+    this.pipeline = new Pipeline({ ...wire, redact });
+    this.channel = { server, send: (command) => this.pipeline.issue(command) };
     const timer = setTimeout(() => this.destroy(), SESSION_MAX_AGE_MS).unref();
     this.closed = new Promise<void>((resolve) => {
       if (client.isClosed) resolve();
       else client.once('close', resolve);
-    }).then(() => clearTimeout(timer));
+    }).then(() => {
+      clearTimeout(timer);
+      this.destroy();
+    });
   }
 
   get isOpen(): boolean {
@@ -49,101 +54,89 @@ export class Session {
     return this.client.socket?.bytesRead ?? 0;
   }
 
-  get isGmail(): boolean {
-    return this.has('X-GM-EXT-1');
+  /** The mailbox that is open, or will be once all that was sent is answered. */
+  get selection(): Selection | undefined {
+    return this.visit?.selection;
   }
 
-  has(capability: string): boolean {
-    return this.client.capabilities.has(capability);
-  }
-
-  /** Sends one command. Anything but a complete OK is thrown. */
-  async command(name: string, parameters: Argument[] = [], wanted: string[] = []): Promise<Reply> {
-    const reply: Reply = { responses: [], sawExpunge: false };
-    const byteLimit = this.bytesReceived + COMMAND_BYTES;
-    const collect = (response: Response): void => {
-      reply.responses.push(response);
-      if (this.bytesReceived > byteLimit) this.destroy(garbled('an answer with no end'));
-    };
-    const untagged = {
-      EXISTS: ({ command }: Response): void => {
-        if (this.mailbox) this.mailbox.exists = Number(command);
-      },
-      EXPUNGE: (): void => {
-        reply.sawExpunge = true;
-        if (this.mailbox) this.mailbox.exists--;
-      },
-      ...Object.fromEntries(wanted.map((type) => [type, collect])),
-    };
-    try {
-      const { response, next } = await this.client.exec(name, parameters, { untagged });
-      next();
-      // ImapFlow lets the NO that Exchange gives for vanished messages pass as success.
-      reply.sawExpunge ||= response.command?.toUpperCase() !== 'OK' || textOf(codeIn(response)[0]) === 'EXPUNGEISSUED';
-    } catch (error) {
-      const failure = this.explain(name, error);
-      if (!(failure instanceof Refusal && failure.code === 'EXPUNGEISSUED' && name.endsWith('FETCH'))) throw failure;
-      reply.sawExpunge = true;
-    }
-    if (this.client.failure) throw this.explain(name, this.client.failure);
-    return reply;
-  }
-
-  /** Opens a mailbox read-only. Opening it again is how a reused session learns of new mail. */
-  async examine(path: string): Promise<OpenMailbox> {
-    this.mailbox = undefined;
-    const { responses } = await this.command('EXAMINE', [string(path)], ['OK', 'EXISTS']);
-    const exists = responses.findLast(({ command }) => /^\d+$/.test(command ?? ''));
-    if (!exists) throw garbled('no message count for the mailbox');
-    const uidValidity = textOf(valueAfter(responses.flatMap(codeIn), 'UIDVALIDITY'));
-    this.mailbox = { path, uidValidity, exists: Number(exists.command) };
-    return this.mailbox;
-  }
-
-  /** 163.com and its kin open no mailbox until the client has named itself. */
-  async identify(fields: Record<string, string>): Promise<void> {
-    if (!this.has('ID')) return;
-    await this.command('ID', [Object.entries(fields).flat().map(string)]).catch((error) => {
-      if (!(error instanceof Refusal)) throw error;
-    });
-  }
-
-  async quota(): Promise<{ usedBytes: number; limitBytes: number } | undefined> {
-    if (!this.has('QUOTA')) return undefined;
-    const { responses } = await this.command('GETQUOTAROOT', [atom('INBOX')], ['QUOTA']);
-    const resources = responses.flatMap(({ attributes }) => attributes?.[1] ?? []);
-    const at = resources.findIndex((value) => textOf(value).toUpperCase() === 'STORAGE');
-    const [used, limit] = at < 0 ? [] : [numberOf(resources[at + 1]), numberOf(resources[at + 2])];
-    return used === undefined || !limit ? undefined : { usedBytes: used * 1024, limitBytes: limit * 1024 };
+  /** When pipelined, all that the request takes is sent at once. Otherwise nothing else may be running. */
+  async run({ command, selection, reopens }: Request, isPipelined: boolean): Promise<Reply> {
+    if (!command && !selection) return NO_REPLY;
+    this.identified ??= identify(this.channel);
+    if (!isPipelined) await this.identified;
+    const countsOpenMailbox = this.visit && ['*', this.visit.selection.path].includes(command?.counts ?? '');
+    if (countsOpenMailbox && !selection) await this.pipeline.issue({ name: 'NOOP' });
+    const visit = selection && this.visitFor(selection, command, reopens);
+    if (visit && !isPipelined) await visit.opened;
+    const [, opening, reply] = await Promise.allSettled([
+      this.identified,
+      visit?.opened,
+      command ? this.issueIn(visit, command) : NO_REPLY,
+    ]);
+    // After a failed EXAMINE, some servers answer from the mailbox that was open before.
+    if (opening.status === 'rejected') throw opening.reason;
+    if (selection && opening.value) adopt(selection, opening.value);
+    if (reply.status === 'rejected') throw reply.reason;
+    return reply.value;
   }
 
   async logout(): Promise<void> {
-    await within(LOGOUT_MS, this.command('LOGOUT')).catch(() => {});
+    await within(LOGOUT_MS, this.pipeline.issue({ name: 'LOGOUT' })).catch(() => {});
     this.destroy();
   }
 
-  /** Ends the connection at once, and with it any command in flight. */
+  /** Ends the connection at once. The commands in flight fail with `reason`. */
   destroy(reason?: Error): void {
-    this.client.failure ??= reason;
+    this.pipeline.fail(reason ?? this.explainLoss());
     this.client.close();
   }
 
-  private explain(command: string, error: unknown): Error {
-    if (error instanceof Error && 'responseStatus' in error && /^(NO|BAD)$/.test(String(error.responseStatus))) {
-      const { response, responseText = 'no reason given' } = error as { response?: Response; responseText?: string };
-      return new Refusal(
-        command.replace('UID ', ''),
-        textOf(codeIn(response)[0]).toUpperCase(),
-        this.redact(responseText),
-      );
+  private visitFor(selection: Selection, command: Command | undefined, reopens = false): Visit {
+    const current = this.visit;
+    if (current && !reopens && !(command && [...current.inFlight].some((other) => clash(command, other)))) {
+      if (current.selection === selection) return current;
+      if (selection.mayReuse && current.selection.path === selection.path) return Object.assign(current, { selection });
     }
-    const cause = this.client.failure ?? error;
-    this.destroy();
+    selection.mayReuse = false;
+    const visit = { selection, opened: examine(this.channel, selection.path), inFlight: new Set<Command>() };
+    visit.opened.catch(() => {
+      if (this.visit === visit) this.visit = undefined;
+    });
+    this.visit = visit;
+    return visit;
+  }
+
+  private issueIn(visit: Visit | undefined, command: Command): Promise<Reply> {
+    visit?.inFlight.add(command);
+    return this.pipeline.issue(command).finally(() => visit?.inFlight.delete(command));
+  }
+
+  private receive(response: Response): void {
+    try {
+      if (response.type === 'BYE') throw lost(this.redact(wordsOf(response)));
+      this.pipeline.receive(response);
+    } catch (error) {
+      this.destroy(error as Error);
+    }
+  }
+
+  private explainLoss(): ConnectionLost {
+    const cause = this.client.failure;
     if (cause instanceof ConnectionLost) return cause;
     if (/TooLarge|TooMany|TooLong/.test(codeOf(cause) ?? '')) return garbled('an answer too large to be true');
-    const fallback = this.client.failure ? (codeOf(cause) ?? messageOf(cause)) : 'closed by the server or the network';
-    return new ConnectionLost(
-      `The connection to the mail server was lost (${this.redact(this.client.byeReason ?? fallback)}). Try again.`,
-    );
+    return lost(cause ? this.redact(codeOf(cause) ?? messageOf(cause)) : 'closed by the server or the network');
   }
+}
+
+function lost(why: string): ConnectionLost {
+  return new ConnectionLost(`The connection to the mail server was lost (${why}). Try again.`);
+}
+
+function adopt(selection: Selection, state: OpenMailbox): void {
+  if (selection.state && selection.state.uidValidity !== state.uidValidity) throw new Renumbered();
+  selection.state = state;
+}
+
+function clash({ labels: own = new Map() }: Command, { labels: other }: Command): boolean {
+  return [...own].some(([name, meaning]) => other?.has(name) && other.get(name) !== meaning);
 }

@@ -4,7 +4,14 @@ import { garbled } from './failures.ts';
 
 export type Argument = ImapCompileNode;
 export type Value = ImapAttribute | undefined;
-export type Response = ImapResponse;
+
+/** One line from the server, with its literals. One that could not be parsed has no attributes. */
+export interface Response extends ImapResponse {
+  /** Its keyword in capitals, such as `OK` or `FETCH`. */
+  type: string;
+  line: Buffer;
+  bytes: number;
+}
 
 /** No mailbox is this large, so a set that is must be garbage. */
 const MAX_SET_SIZE = 20_000_000;
@@ -18,7 +25,7 @@ export function string(value: string): Argument {
   return /^[ -~]*$/.test(value) ? { type: 'STRING', value } : { type: 'LITERAL', value: Buffer.from(value) };
 }
 
-export function range(first: number, last: number): Argument {
+export function range(first: number, last: number | '*'): Argument {
   return { type: 'SEQUENCE', value: `${first}:${last}` };
 }
 
@@ -63,6 +70,11 @@ export function numberOf(value: Value): number | undefined {
   return /^\d{1,15}$/.test(textOf(value)) ? Number(textOf(value)) : undefined;
 }
 
+/** Some servers write a large size as `9.3736e+06`. */
+export function sizeIn(value: Value): number | undefined {
+  return /^\d{1,15}(\.\d+)?(e\+?\d\d?)?$/i.test(textOf(value)) ? Math.round(Number(textOf(value))) : undefined;
+}
+
 /** A list of alternating names and values. */
 export function pairsOf(values: ImapAttribute[]): [name: ImapAttribute, value: Value][] {
   return values.flatMap((name, at): [ImapAttribute, Value][] => (at % 2 ? [] : [[name, values[at + 1]]]));
@@ -75,6 +87,16 @@ export function valueAfter(values: ImapAttribute[], name: string): Value {
 }
 
 /** The bracketed code of a status response, such as `[UIDVALIDITY 7]`. */
-export function codeIn(response: Response | undefined): ImapAttribute[] {
-  return response?.attributes?.[0]?.section ?? [];
+export function codeIn({ attributes }: Response): { name: string; values: ImapAttribute[] } {
+  const [name, ...values] = attributes?.[0]?.section ?? [];
+  return { name: textOf(name).toUpperCase(), values };
+}
+
+/** What a status response says to people. */
+export function wordsOf({ line }: Response): string {
+  return line.toString('utf8', 0, 2_000).replace(/^\S+ \S+ *(\[[^\]]*\] *(?=\S))?/, '') || 'no reason given';
+}
+
+export function responsesOf({ responses }: { responses: Response[] }, type: string): Response[] {
+  return responses.filter((response) => response.type === type);
 }

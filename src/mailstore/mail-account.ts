@@ -1,129 +1,54 @@
 import type { Account } from '../accounts/account.ts';
-import { type Counts, countMessages, INBOX, listMailboxes, type Mailbox } from '../imap/commands/list.ts';
-import { Refusal } from '../imap/failures.ts';
-import type { SessionPool } from '../imap/pool.ts';
-import { UserError } from '../support/errors.ts';
-import { MAILBOX_LIST_MS } from '../support/limits.ts';
-import { quoted } from '../support/text.ts';
-import { Folder } from './folder.ts';
-import { HiddenMail } from './mailboxes/hidden.ts';
-import { chooseMailbox } from './mailboxes/names.ts';
+import type { AccountStore } from '../accounts/keyring/account-store.ts';
+import type { Login } from '../imap/connection/connect.ts';
+import { Logins } from '../imap/connection/logins.ts';
+import { type Remedies, SessionPool } from '../imap/pool.ts';
+import type { Server } from '../imap/server.ts';
+import type { Settings } from '../support/settings.ts';
+import { backoffIn } from './quirks/backoff.ts';
+import { breaksOnPipelining } from './quirks/broken-pipelining.ts';
+import { showAllMail } from './quirks/message-limit.ts';
+import { notConnectedIn } from './quirks/not-connected.ts';
 
-export interface Listing {
-  /** Without the hidden ones. */
-  mailboxes: Mailbox[];
-  isGmail: boolean;
-  hidden: HiddenMail;
-  at: number;
-}
+const REMEDIES: Remedies = {
+  afterLogin: showAllMail,
+  breaksOnPipelining,
+  setbackOf: (error) => backoffIn(error) ?? notConnectedIn(error),
+};
 
-export interface Opening {
-  signal: AbortSignal;
-  /** Skips EXAMINE where a session has the mailbox open already. Only for reading messages by UID. */
-  reuse?: boolean;
-}
+/** An account between calls: its sessions. What is learnt about its server is kept under this object, in memory. */
+export class MailAccount {
+  readonly pool: SessionPool;
 
-/** `isReused` says that EXAMINE was skipped. */
-type Task<T> = (folder: Folder, isReused: boolean) => Promise<T>;
+  constructor(stored: Account, settings: Settings, store?: AccountStore, onPassed?: Login['onPassed']) {
+    this.pool = new SessionPool(new Logins(stored, store, onPassed), settings, REMEDIES);
+  }
 
-class CannotOpen extends UserError {}
-
-/** One account as the assistant may see it. No mailbox is listed or opened except through here. */
-export class AccountView {
-  private listing: Listing | undefined;
-
-  constructor(readonly pool: SessionPool) {}
-
-  get account(): Account {
+  get stored(): Account {
     return this.pool.logins.account;
   }
 
-  async list(signal: AbortSignal, withCounts = false): Promise<Listing> {
-    const read = async (session: Folder['session']): Promise<Listing> => {
-      const [all, { isGmail }] = [await listMailboxes(session, withCounts), session];
-      const hidden = new HiddenMail(this.account.hiddenMailboxes ?? [], all, isGmail);
-      return { mailboxes: all.filter((mailbox) => !hidden.hidesMailbox(mailbox)), isGmail, hidden, at: Date.now() };
-    };
-    this.listing = await this.pool.use(read, signal);
-    return this.listing;
+  /** For a renewed token. Any other change makes it another account. */
+  set stored(account: Account) {
+    this.pool.logins.account = account;
   }
 
-  /** A listing that is good enough to resolve a name. */
-  async recentList(signal: AbortSignal): Promise<Listing> {
-    return this.listing && Date.now() - this.listing.at < MAILBOX_LIST_MS ? this.listing : this.list(signal);
+  get name(): string {
+    return this.stored.name;
   }
 
-  async resolve(name: string, signal: AbortSignal): Promise<Mailbox> {
-    if (name.toUpperCase() === 'INBOX' && !this.account.hiddenMailboxes?.length) return INBOX;
-    const earlier = this.listing;
-    const listing = await this.recentList(signal);
-    try {
-      return chooseMailbox(listing.mailboxes, name);
-    } catch (error) {
-      if (listing !== earlier) throw error;
-      return chooseMailbox((await this.list(signal)).mailboxes, name);
-    }
-  }
-
-  /** Runs `task` in the mailbox of that name or role. It may run twice. */
-  async openNamed<T>(name: string, opening: Opening, task: Task<T>): Promise<T> {
-    const mailbox = await this.resolve(name, opening.signal);
-    try {
-      return await this.open(mailbox, opening, task);
-    } catch (error) {
-      if (!(error instanceof CannotOpen) || mailbox === INBOX) throw error;
-      // It may have been renamed since it was listed.
-      const current = chooseMailbox((await this.list(opening.signal)).mailboxes, name);
-      if (current.path === mailbox.path) throw error;
-      return this.open(current, opening, task);
-    }
-  }
-
-  async open<T>(mailbox: Mailbox, { signal, reuse }: Opening, task: Task<T>): Promise<T> {
-    const hidden = await this.admit(mailbox, signal);
-    const run = async (session: Folder['session']): Promise<T> => {
-      if (reuse && session.mailbox?.path === mailbox.path) {
-        try {
-          return await task(new Folder(session, mailbox, session.mailbox, this.account, hidden), true);
-        } catch (error) {
-          // The session's idea of the mailbox may be out of date, so a failure counts only after a fresh look.
-          if (!(error instanceof UserError) || !session.isOpen) throw error;
-        }
-      }
-      const state = await session.examine(mailbox.path).catch((error) => {
-        if (!(error instanceof Refusal)) throw error;
-        throw new CannotOpen(
-          `The mail server would not open the mailbox: ${quoted(error.serverText)}. Check it with list_mailboxes, or try again later.`,
-        );
-      });
-      return task(new Folder(session, mailbox, state, this.account, hidden), false);
-    };
-    return this.pool.use(run, signal, mailbox.path);
-  }
-
-  /** Goes back to a mailbox whose UIDs must still mean what they did when it gave this check. */
-  reopen<T>(mailbox: Mailbox, check: string, signal: AbortSignal, task: (folder: Folder) => Promise<T>): Promise<T> {
-    return this.open(mailbox, { signal, reuse: true }, (folder) => {
-      if (folder.check !== check) throw new UserError('The server renumbered the mailbox meanwhile. Try again.');
-      return task(folder);
-    });
-  }
-
-  async count(mailbox: Mailbox, signal: AbortSignal): Promise<Counts> {
-    await this.admit(mailbox, signal);
-    return this.pool.use((session) => countMessages(session, mailbox.path), signal);
+  /** It is known from the first answer on. */
+  get server(): Server {
+    return this.pool.logins.server;
   }
 
   /** Whether this is the user's own address, as far as the login tells. */
   isOwnAddress(address: string): boolean {
-    const [own, other] = [this.account.username.toLowerCase(), address.toLowerCase()];
+    const [own, other] = [this.stored.username.toLowerCase(), address.toLowerCase()];
     return own.includes('@') ? other === own : /^(icloud|me|mac)\.com$/.test(other.replace(`${own}@`, ''));
   }
 
-  private async admit(mailbox: Mailbox, signal: AbortSignal): Promise<HiddenMail> {
-    if (!this.account.hiddenMailboxes?.length) return new HiddenMail([], [], false);
-    const { hidden } = this.listing ?? (await this.list(signal));
-    if (hidden.hidesMailbox(mailbox)) throw new UserError('There is no such mailbox. list_mailboxes gives them all.');
-    return hidden;
+  close(): Promise<void> {
+    return this.pool.close();
   }
 }

@@ -1,6 +1,6 @@
 import allTools from 'all-tools';
 import type { AccountSource } from '../accounts/source.ts';
-import type { CallRequest, Mailroom } from '../mail/call.ts';
+import type { CallRequest, CallRunner } from '../mail/call.ts';
 import { debug } from '../support/debug.ts';
 import { messageOf, UserError } from '../support/errors.ts';
 import type { Settings } from '../support/settings.ts';
@@ -25,7 +25,7 @@ export interface ToolResult {
 export class Toolbox {
   private readonly tools: { tool: Tool; input: ToolInput }[];
   private readonly running = new Set<Promise<unknown>>();
-  private mailroom: Promise<Mailroom> | undefined;
+  private runner: Promise<CallRunner> | undefined;
 
   constructor(
     private readonly source: AccountSource,
@@ -72,7 +72,7 @@ export class Toolbox {
   }
 
   async close(): Promise<void> {
-    await (await this.mailroom)?.close();
+    await (await this.runner)?.close();
   }
 
   private async run(
@@ -87,9 +87,9 @@ export class Toolbox {
           `There is no tool ${quoted(name)}. The tools are: ${this.tools.map(({ tool }) => tool.name).join(', ')}.`,
       );
     const input = entry.input.parse(sent);
-    this.mailroom ??= import('../mail/call.ts').then(({ Mailroom }) => new Mailroom(this.source, this.settings));
-    const mailroom = await this.mailroom;
-    const { result, picture } = await mailroom.run({ ...request, account: input.account }, (call) =>
+    this.runner ??= import('../mail/call.ts').then(({ CallRunner }) => new CallRunner(this.source, this.settings));
+    const runner = await this.runner;
+    const { result, picture } = await runner.run({ ...request, account: input.account }, (call) =>
       entry.tool.run(call, input),
     );
     const image = picture ? [{ type: 'image' as const, data: picture.base64, mimeType: picture.type }] : [];

@@ -18,19 +18,31 @@ export const SESSIONS_PER_ACCOUNT = 3;
 /** No new call starts on a session this old, so that it is gone before the hard limit. */
 export const SESSION_RETIRE_MS = 8 * 60_000;
 export const SESSION_MAX_AGE_MS = 10 * 60_000;
-/** A reused session that stays silent this long was probably dropped by a router or a sleep. */
-export const REUSED_SESSION_SILENCE_MS = 5_000;
+/** A reused session that stays silent this long was probably dropped; any other is busy with one slow mailbox. */
+export const SILENCE_MS = 5_000;
+/** What may be unanswered on one session. A request is a command, and the EXAMINE before it if it needs one. */
+export const WINDOW_REQUESTS = 100;
+export const WINDOW_BYTES = 256_000;
+/** A request is sent again after a lost session, since it only reads: on a new session, and then on its own. */
+export const TRIES_PER_REQUEST = 3;
+/** Lost sessions, back-offs and logins that reach no mailbox, with no answer between them, before a call gives up. */
+export const SETBACKS_IN_A_ROW = 4;
+/** How long a server's fault is remembered. It may have been a passing one, and finding out again costs little. */
+export const QUIRK_MEMORY_MS = 30 * 60_000;
+/** Commands spent on the rows that one FETCH left out. Enough to single out several bad messages among 500. */
+export const REFETCHES = 40;
 /** LOGOUT is a courtesy; nothing waits long for it. */
 export const LOGOUT_MS = 1_000;
 /** Providers lock an account after repeated wrong passwords. The wait doubles with each refusal. */
 export const REFUSED_LOGIN_PAUSE_MS = 5 * 60_000;
-/** Downloads come in pieces of this size, so that no honest literal is larger than the next limit. */
+/** Downloads come in pieces of this size, so that other commands get their turn. */
 export const DOWNLOAD_CHUNK_BYTES = 4_000_000;
-export const LITERAL_BYTES = 8_000_000;
+/** Holds the largest attachment as it is sent, for a server that sends no pieces. */
+export const LITERAL_BYTES = 80_000_000;
 /** Holds a SEARCH answer with four million hits. */
 export const RESPONSE_LINE_BYTES = 32_000_000;
 /** Stops a server that never ends its answer. */
-export const COMMAND_BYTES = 64_000_000;
+export const COMMAND_BYTES = 100_000_000;
 /** Keeps a command line under the 8 kB that RFC 7162 asks servers to accept. */
 export const UIDS_PER_COMMAND = 500;
 
@@ -92,6 +104,10 @@ export const EXACT_TOTAL_HITS = 300;
 export const SCAN_MESSAGES = 2_000;
 /** The same for a check that needs each body. */
 export const SCAN_BODIES = 300;
+/** The newest headers that are added to the hits of a server that finds only some matches. Each search pays for them. */
+export const PARTIAL_SCAN_MESSAGES = 1_000;
+/** The newest headers read for a conversation or a Message-ID, where the server cannot search for those. */
+export const LINK_SCAN_MESSAGES = 5_000;
 /** Arrival times fetched to put one mailbox's hits in order where the server cannot sort. */
 export const SORT_HERE_HITS = 5_000;
 /** Far above any real conversation, and an end to mailing-list loops. */

@@ -8,6 +8,7 @@ export interface Settings {
   idleMs: number;
   timeoutMs: number;
   downloadDir: string | undefined;
+  pipelining: boolean;
 }
 
 /** Client configs often leave a variable empty to mean that it is not set. */
@@ -37,10 +38,18 @@ function downloadDir(): string | undefined {
   );
 }
 
+function pipelining(): boolean {
+  const text = variable('EMAIL_MCP_PIPELINING') ?? 'on';
+  const isOn = z.stringbool().safeParse(text);
+  if (isOn.success) return isOn.data;
+  throw new UserError(`EMAIL_MCP_PIPELINING is ${quoted(text)}. Set it to off, or leave it out.`);
+}
+
 export function readSettings(): Settings {
   return {
     idleMs: milliseconds('EMAIL_MCP_IDLE_SECONDS', 30, 0),
     timeoutMs: milliseconds('EMAIL_MCP_TIMEOUT_SECONDS', 45, 0.1),
     downloadDir: downloadDir(),
+    pipelining: pipelining(),
   };
 }

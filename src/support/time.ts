@@ -25,12 +25,12 @@ export function unlessAborted<T>(signal: AbortSignal, work: Promise<T>): Promise
 export function deadline(ms: number, reason: () => Error, parent?: AbortSignal): Deadline {
   const controller = new AbortController();
   const timer = setTimeout(() => controller.abort(reason()), ms);
+  controller.signal.addEventListener('abort', () => clearTimeout(timer));
   const follow = (): void => controller.abort(parent?.reason);
   parent?.addEventListener('abort', follow);
   if (parent?.aborted) follow();
   setMaxListeners(0, controller.signal);
   const end = (): void => {
-    clearTimeout(timer);
     parent?.removeEventListener('abort', follow);
     controller.abort(new Error('The work is no longer needed.'));
   };

@@ -2,19 +2,21 @@ import { lookup } from 'node:dns/promises';
 import { type Account, setupCommand } from '../../accounts/account.ts';
 import type { AccountStore } from '../../accounts/keyring/account-store.ts';
 import { formatServer } from '../../accounts/server-address.ts';
-import { listMailboxes } from '../../imap/commands/list.ts';
-import { searchUids } from '../../imap/commands/search.ts';
 import { explainFailure } from '../../imap/connection/connect-failures.ts';
-import { Logins } from '../../imap/connection/logins.ts';
 import { ConnectFailure, type Step } from '../../imap/failures.ts';
-import { SessionPool } from '../../imap/pool.ts';
 import type { Folder } from '../../mailstore/folder.ts';
-import { AccountView } from '../../mailstore/mail-account.ts';
-import { inUsualOrder, mailboxesNamed } from '../../mailstore/mailboxes/names.ts';
+import { MailAccount } from '../../mailstore/mail-account.ts';
+import { listAfresh } from '../../mailstore/mailboxes/listing.ts';
+import { mailboxesNamed } from '../../mailstore/mailboxes/names.ts';
 import { readBodies } from '../../mailstore/messages/bodies.ts';
+import { SUMMARY } from '../../mailstore/messages/heads.ts';
+import { scan } from '../../mailstore/messages/scan.ts';
+import { unreadable } from '../../mailstore/messages/sections.ts';
+import { searchUids } from '../../mailstore/quirks/message-limit.ts';
+import { Stage } from '../../mailstore/stage.ts';
 import { UserError } from '../../support/errors.ts';
 import type { Settings } from '../../support/settings.ts';
-import { deadline, unlessAborted } from '../../support/time.ts';
+import { unlessAborted } from '../../support/time.ts';
 import type { Finding, Report } from './report.ts';
 
 /** Goes the way that a tool call goes, a step at a time, and stops at the first that fails. */
@@ -24,21 +26,13 @@ export async function checkAccount(
   settings: Settings,
   report: Report,
 ): Promise<void> {
-  const { signal, end } = deadline(
-    settings.timeoutMs,
-    () =>
-      new UserError(
-        `No answer came within ${settings.timeoutMs / 1000} seconds. Check the port, the security and the network.`,
-      ),
-  );
+  const { timeoutMs } = settings;
+  const timeUp = (): Error =>
+    new UserError(`No answer came within ${timeoutMs / 1000} seconds. Check the port, the security and the network.`);
+  const trust = account.fingerprint ? 'pinned' : 'verified';
   const details = new Map<Step, string>([
     ['connection', formatServer(account)],
-    [
-      'certificate',
-      account.security === 'none'
-        ? 'none, on loopback'
-        : `${account.security}, ${account.fingerprint ? 'pinned' : 'verified'}`,
-    ],
+    ['certificate', account.security === 'none' ? 'none, on loopback' : `${account.security}, ${trust}`],
     ['login', account.oauth ? 'OAuth' : 'password'],
   ]);
   const stepName = (step: Step): string => (step === 'certificate' ? 'TLS certificate' : step);
@@ -46,25 +40,30 @@ export async function checkAccount(
     if (details.has(step)) report.add(stepName(step), true, { detail: details.get(step) });
     details.delete(step);
   };
-  const view = new AccountView(new SessionPool(new Logins(account, store, onPassed), settings));
-  try {
-    if (!(await report.run('name lookup', () => unlessAborted(signal, lookUp(account))))) return;
-    await view.pool.use(async () => {}, signal);
-    if (!(await report.run('listing', () => checkListing(view, signal)))) return;
-    const mailboxes = inUsualOrder((await view.list(signal, true)).mailboxes.filter(({ selectable }) => selectable));
-    const mailbox = mailboxes.find(({ counts }) => counts?.messages !== 0) ?? mailboxes[0];
-    const inMailbox = (check: (folder: Folder) => Promise<Finding>) => async (): Promise<Finding> =>
-      mailbox ? view.open(mailbox, { signal }, check) : { detail: 'every mailbox is hidden' };
-    if (await report.run('search', inMailbox(checkSearch))) await report.run('reading', inMailbox(checkReading));
-  } catch (error) {
-    const [unpassed] = details.keys();
-    const step =
-      error instanceof ConnectFailure ? error.step : account.oauth && unpassed && !signal.aborted ? 'login' : unpassed;
-    report.fail(step ? stepName(step) : 'listing', error);
-  } finally {
-    await view.pool.close();
-    end();
-  }
+  const open = new MailAccount(account, settings, store, onPassed);
+  await Stage.run({ startedAt: performance.now(), timeoutMs, timeUp }, async (stage) => {
+    try {
+      if (!(await report.run('name lookup', () => unlessAborted(stage.signal, lookUp(account))))) return;
+      await stage.to(open);
+      if (await report.run('listing', () => checkListing(stage, open))) await checkMail(stage, open, report);
+    } catch (error) {
+      let [step] = details.keys();
+      // A token is renewed before the connection is made.
+      if (step && account.oauth && !stage.signal.aborted) step = 'login';
+      if (error instanceof ConnectFailure) step = error.step;
+      report.fail(step ? stepName(step) : 'listing', error);
+    }
+  });
+  await open.close();
+}
+
+async function checkMail(stage: Stage, account: MailAccount, report: Report): Promise<void> {
+  const listing = await listAfresh(stage, account, true);
+  const mailboxes = listing.mailboxes.filter(({ selectable }) => selectable);
+  const mailbox = mailboxes.find(({ counts }) => counts?.messages !== 0) ?? mailboxes[0];
+  const inMailbox = (check: typeof checkSearch) => async (): Promise<Finding> =>
+    mailbox ? check(stage, listing.folderOf(mailbox)) : { detail: 'every mailbox is hidden' };
+  if (await report.run('search', inMailbox(checkSearch))) await report.run('reading', inMailbox(checkReading));
 }
 
 async function lookUp(account: Account): Promise<Finding> {
@@ -74,16 +73,17 @@ async function lookUp(account: Account): Promise<Finding> {
   return { detail: account.host };
 }
 
-async function checkListing({ pool, account }: AccountView, signal: AbortSignal): Promise<Finding> {
-  const mailboxes = await pool.use((session) => listMailboxes(session), signal);
+async function checkListing(stage: Stage, open: MailAccount): Promise<Finding> {
+  const [account, { everyMailbox: mailboxes }] = [open.stored, await listAfresh(stage, open)];
   const gone = (account.hiddenMailboxes ?? []).filter((name) => !mailboxesNamed(mailboxes, name).length);
   const warning = `${gone.length} hidden mailbox(es) no longer exist. One that was renamed is not hidden any more: run ${setupCommand(account.name)}.`;
   return { detail: `${mailboxes.length} mailboxes`, fix: gone.length ? warning : undefined };
 }
 
-async function checkSearch(folder: Folder): Promise<Finding> {
+async function checkSearch(stage: Stage, folder: Folder): Promise<Finding> {
+  const { length } = await searchUids(await stage.into(folder), []);
   const before = folder.exists;
-  const { length } = await searchUids(folder.session, []);
+  await stage.reopen(folder);
   // Mail may come or go during the search.
   if (length >= Math.min(before, folder.exists) && length <= Math.max(before, folder.exists))
     return { detail: `finds all ${length} messages` };
@@ -92,9 +92,10 @@ async function checkSearch(folder: Folder): Promise<Finding> {
   );
 }
 
-async function checkReading(folder: Folder): Promise<Finding> {
-  const { heads } = await folder.headsAt(Math.max(1, folder.exists), folder.exists);
-  const [read] = await readBodies(folder, heads, 'auto');
+async function checkReading(stage: Stage, folder: Folder): Promise<Finding> {
+  const { heads } = await scan(stage, folder, SUMMARY, 1);
+  const [read] = await readBodies(stage, heads, 'auto');
+  if (heads.length && !read) throw unreadable();
   return {
     detail: read ? `the newest message has ${read.body.text.length} characters` : 'there is no message to read',
   };

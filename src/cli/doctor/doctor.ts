@@ -70,6 +70,7 @@ async function checkAsClient(): Promise<Finding> {
 }
 
 function describe({ step, ok, ms, detail = '', fix }: Check): string {
-  const status = ok ? (fix ? 'warn' : 'ok') : 'FAIL';
+  const passed = fix ? 'warn' : 'ok';
+  const status = ok ? passed : 'FAIL';
   return `${status.padEnd(5)}${step.padEnd(22)}${`${ms} ms`.padStart(8)}  ${detail}${fix ? `\n     Fix: ${fix}` : ''}`;
 }

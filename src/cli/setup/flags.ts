@@ -65,6 +65,7 @@ export function readSetupFlags(argv: string[]): SetupFlags {
     fingerprint && server?.security === 'none',
     '--trust-fingerprint needs a certificate. Use security tls or starttls.',
   );
+  const secretOnStdin = flags['client-secret-stdin'] ? 'client secret' : undefined;
   return {
     name: parseAccountName(flags.account ?? DEFAULT_ACCOUNT),
     server,
@@ -72,6 +73,6 @@ export function readSetupFlags(argv: string[]): SetupFlags {
     fingerprint: fingerprint === undefined ? undefined : parseFingerprint(fingerprint),
     hide: flags['hide-mailbox'],
     oauth: provider && { provider, clientId: clientId?.trim(), tenant, issuer },
-    stdin: flags['password-stdin'] ? 'password' : flags['client-secret-stdin'] ? 'client secret' : undefined,
+    stdin: flags['password-stdin'] ? 'password' : secretOnStdin,
   };
 }

@@ -1,6 +1,6 @@
 import type { Account } from '../../accounts/account.ts';
-import type { Mailbox } from '../../imap/commands/list.ts';
-import { chooseMailbox, NoSuchMailbox } from '../../mailstore/mailboxes/names.ts';
+import type { Mailbox } from '../../mailstore/mailboxes/mailbox.ts';
+import { chooseMailboxes, NoSuchMailbox } from '../../mailstore/mailboxes/names.ts';
 import { UserError } from '../../support/errors.ts';
 
 /**
@@ -15,7 +15,7 @@ export function mailboxesToHide(
   if (!named) return stored?.hiddenMailboxes ?? [];
   const hideable = mailboxes.map((mailbox) => ({ ...mailbox, selectable: true }));
   try {
-    return [...new Set(named.map((name) => chooseMailbox(hideable, name).name))];
+    return [...new Set(named.flatMap((name) => chooseMailboxes(hideable, name)).map(({ name }) => name))];
   } catch (error) {
     throw error instanceof NoSuchMailbox ? new UserError(`${error.problem}.`) : error;
   }

@@ -1,10 +1,12 @@
 import type { Account } from '../../accounts/account.ts';
 import { formatServer } from '../../accounts/server-address.ts';
-import { listMailboxes, type Mailbox } from '../../imap/commands/list.ts';
-import { openSession, peekCertificate } from '../../imap/connection/connect.ts';
-import { type Certificate, ConnectFailure, Refusal } from '../../imap/failures.ts';
+import { peekCertificate } from '../../imap/connection/connect.ts';
+import { CannotOpen, type Certificate, ConnectFailure, Refusal } from '../../imap/failures.ts';
+import { MailAccount } from '../../mailstore/mail-account.ts';
+import { foldersNamed, listAfresh } from '../../mailstore/mailboxes/listing.ts';
+import type { Mailbox } from '../../mailstore/mailboxes/mailbox.ts';
+import { Stage } from '../../mailstore/stage.ts';
 import { readSettings } from '../../support/settings.ts';
-import { deadline, unlessAborted } from '../../support/time.ts';
 
 /** A person at a terminal would rather hear of a wrong port than wait out a tool's deadline. */
 const TRIAL_MS = 20_000;
@@ -31,40 +33,39 @@ export async function tryAccount(
   account: Account,
   stored: Account | undefined,
 ): Promise<{ account: Account; mailboxes: Mailbox[] }> {
-  const ms = Math.min(TRIAL_MS, readSettings().timeoutMs);
-  const silence = `The connection to ${formatServer(account)} got no answer within ${ms / 1000} seconds`;
-  const { signal, end } = deadline(
-    ms,
-    () => new ConnectFailure('connection', silence, 'Check the port, the security and the network.'),
-  );
-  try {
-    return { account, mailboxes: await logInAndLook(account, signal) };
-  } catch (error) {
-    if (!(error instanceof ConnectFailure) || error.step !== 'certificate' || account.fingerprint) throw error;
-    const certificate = await peekCertificate(account, signal);
-    if (!certificate) throw error;
-    const { fingerprint } = certificate;
-    if (stored?.host === account.host && stored.fingerprint === fingerprint)
-      return tryAccount({ ...account, fingerprint }, stored);
-    throw new UnknownCertificate(error, certificate);
-  } finally {
-    end();
-  }
+  const timeoutMs = Math.min(TRIAL_MS, readSettings().timeoutMs);
+  const silence = `The connection to ${formatServer(account)} got no answer within ${timeoutMs / 1000} seconds`;
+  const timeUp = (): Error =>
+    new ConnectFailure('connection', silence, 'Check the port, the security and the network.');
+  return Stage.run({ startedAt: performance.now(), timeoutMs, timeUp }, async (stage) => {
+    try {
+      return { account, mailboxes: await logInAndLook(stage, account) };
+    } catch (error) {
+      if (!(error instanceof ConnectFailure) || error.step !== 'certificate' || account.fingerprint) throw error;
+      const certificate = await peekCertificate(account, stage.signal);
+      if (!certificate) throw error;
+      const { fingerprint } = certificate;
+      if (stored?.host === account.host && stored.fingerprint === fingerprint)
+        return tryAccount({ ...account, fingerprint }, stored);
+      throw new UnknownCertificate(error, certificate);
+    }
+  });
 }
 
-async function logInAndLook(account: Account, signal: AbortSignal): Promise<Mailbox[]> {
-  const session = await openSession({ account, accessToken: account.oauth?.accessToken }, signal);
+async function logInAndLook(stage: Stage, candidate: Account): Promise<Mailbox[]> {
+  const account = new MailAccount({ ...candidate, hiddenMailboxes: undefined }, readSettings());
   try {
-    await unlessAborted(signal, session.examine('INBOX'));
-    return await unlessAborted(signal, listMailboxes(session));
+    for (const inbox of await foldersNamed(stage, account, 'INBOX')) await stage.open(inbox);
+    return (await listAfresh(stage, account)).mailboxes;
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    const refusal = error instanceof CannotOpen ? error.refusal : error;
+    if (!(refusal instanceof Refusal)) throw error;
     throw new ConnectFailure(
       'login',
-      `The login worked, but the server would not open INBOX: "${error.serverText}"`,
+      `The login worked, but the server would not open INBOX: "${refusal.serverText}"`,
       'Check that IMAP is switched on for this account.',
     );
   } finally {
-    await session.logout();
+    await account.close();
   }
 }

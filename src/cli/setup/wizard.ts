@@ -4,9 +4,8 @@ import { loginAdvice, providerOfServer } from '../../accounts/discovery/known-pr
 import type { OAuthApp } from '../../accounts/oauth/service.ts';
 import { signIn } from '../../accounts/oauth/sign-in.ts';
 import { formatServer, type ServerAddress } from '../../accounts/server-address.ts';
-import type { Mailbox } from '../../imap/commands/list.ts';
 import { ConnectFailure } from '../../imap/failures.ts';
-import { inUsualOrder } from '../../mailstore/mailboxes/names.ts';
+import type { Mailbox } from '../../mailstore/mailboxes/mailbox.ts';
 import { UserError } from '../../support/errors.ts';
 import { printable, quoted } from '../../support/text.ts';
 import { docsPage } from '../install/launch.ts';
@@ -38,7 +37,7 @@ export class Wizard {
     const { host, port, security } = await questions.askServer(guess.server);
     const first = { name: flags.name, host, port, security, username: guess.username, fingerprint: flags.fingerprint };
     const { account, mailboxes } = await this.prove(await this.withLogin(first));
-    const names = inUsualOrder(mailboxes).map(({ name }) => name);
+    const names = mailboxes.map(({ name }) => name);
     return {
       ...account,
       hiddenMailboxes: await questions.askWhatToHide(names, mailboxesToHide(flags.hide, mailboxes, stored)),
@@ -119,7 +118,8 @@ export class Wizard {
     const earlierIssuer = this.stored?.oauth?.issuer;
     const isOwnIssuer =
       earlierIssuer && !/^https:\/\/(login\.microsoftonline\.com|accounts\.google\.com)(\/|$)/.test(earlierIssuer);
-    const issuer = this.flags.oauth ? this.flags.oauth.issuer : isOwnIssuer ? earlierIssuer : undefined;
+    const keptIssuer = isOwnIssuer ? earlierIssuer : undefined;
+    const issuer = this.flags.oauth ? this.flags.oauth.issuer : keptIssuer;
     for (;;) {
       const app = await questions.askOAuthApp(provider, this.app);
       this.app = app;

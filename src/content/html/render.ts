@@ -32,7 +32,8 @@ export function htmlToText(html: string, mode: LinkMode): HtmlText {
   const renderer = new Renderer(found, links, mode !== 'none', quirksMode);
   renderer.drawChildren(document, PAGE);
   const { out, hidden, hasWords, pictures } = renderer;
-  const onlyHas = hasWords ? undefined : pictures ? 'pictures' : 'nothing';
+  const besideWords = pictures ? 'pictures' : 'nothing';
+  const onlyHas = hasWords ? undefined : besideWords;
   return { text: out.finish(), hidden, linksShortened: links.areShortened, onlyHas };
 }
 

@@ -97,5 +97,6 @@ function parentOf({ name, parent }: Element): Element | undefined {
   const isOutsideHtml = !written && name !== 'html';
   const isBareRow = name === 'tr' && written?.name === 'table';
   if (!isOutsideBody && !isOutsideHtml && !isBareRow) return written;
-  return Object.assign(new Element(isBareRow ? 'tbody' : isOutsideBody ? 'body' : 'html', {}), { parent });
+  const outer = isOutsideBody ? 'body' : 'html';
+  return Object.assign(new Element(isBareRow ? 'tbody' : outer, {}), { parent });
 }

@@ -76,7 +76,10 @@ function valuesOf({ certain, possible }: Style, property: string): string[] {
 export function pixels(value: string | undefined, emPx = PAGE.fontPx): number {
   const [, number, unit = ''] = /^([+-]?(?:\d+\.?\d*|\.\d+))([a-z%]*)$/.exec(value?.trim() ?? '') ?? [];
   if (Number(number) === 0) return 0;
-  const relative = unit === 'em' ? emPx : unit === '%' ? emPx / 100 : undefined;
+  const relative = new Map([
+    ['em', emPx],
+    ['%', emPx / 100],
+  ]).get(unit);
   return Number(number) * (relative ?? PIXELS_PER.get(unit) ?? Number.NaN);
 }
 

@@ -76,7 +76,8 @@ function describeTimes(event: ICAL.Component): string {
   }
   const clock = (time: string): string => time.slice(0, 16).replace('T', ' ');
   const duration = event.getFirstPropertyValue('duration');
-  const until = end ? ` to ${clock(end.time)}` : duration ? ` for ${String(duration).replace(/^PT?/, '')}` : '';
+  const length = duration ? ` for ${String(duration).replace(/^PT?/, '')}` : '';
+  const until = end ? ` to ${clock(end.time)}` : length;
   const zones = end && end.zone !== start.zone ? `${start.zone}, ending in ${end.zone}` : start.zone;
   const local = start.zone === 'UTC' ? formatDate(new Date(start.time)) : 'Z';
   return `${clock(start.time)}${until} (${zones}${local.endsWith('Z') ? '' : `; starts ${local} for the user`})`;

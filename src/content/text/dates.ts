@@ -40,14 +40,18 @@ export function parseDate(header: string): Date | undefined {
   const calendar = DAYS.map((pattern) => pattern.exec(text)?.groups).find(Boolean);
   if (!time || !calendar) return undefined;
   const offset = zoneMinutes(text.slice(time.index + time[0].length));
-  const written = Number(calendar.year);
-  const year = written < 50 ? written + 2000 : written < 200 ? written + 1900 : written;
+  const year = fullYear(Number(calendar.year));
   const month = Number(calendar.month) - 1 >= 0 ? Number(calendar.month) - 1 : MONTHS.indexOf(calendar.month ?? '');
   const hour = time[4] ? (Number(time[1]) % 12) + (time[4] === 'p' ? 12 : 0) : Number(time[1]);
   const [minute, second] = [Number(time[2]), Number(time[3] ?? 0)];
   const wallClock = new Date(Date.UTC(year, month, Number(calendar.day), hour, minute, Math.min(second, 59)));
   const isReal = year >= 1970 && wallClock.getUTCMonth() === month && hour < 24 && minute < 60 && second <= 60;
   return isReal && offset !== undefined ? new Date(wallClock.getTime() - offset * 60_000) : undefined;
+}
+
+function fullYear(written: number): number {
+  if (written < 50) return written + 2000;
+  return written < 200 ? written + 1900 : written;
 }
 
 function zoneMinutes(text: string): number | undefined {

@@ -1,11 +1,12 @@
 import type { RawParameter } from '../../content/mime/parameters.ts';
 import { isMessage, makePart, type Part, subsection } from '../../content/mime/part.ts';
 import { MIME_DEPTH } from '../../support/limits.ts';
-import { bytesOf, listOf, numberOf, pairsOf, textOf, type Value } from '../syntax.ts';
+import { bytesOf, listOf, pairsOf, sizeIn, textOf, type Value } from '../syntax.ts';
 
-/** A BODYSTRUCTURE as a tree. ImapFlow's own reading loses 8-bit names and misnumbers attached messages. */
+/** A BODYSTRUCTURE as a tree, if it makes sense. ImapFlow's own reading loses 8-bit names and misnumbers attached messages. */
 export function parseStructure(structure: Value): Part | undefined {
   let charsetHint: string | undefined;
+  let isSound = true;
 
   function parse(value: Value, section: string, isRoot: boolean, depth: number): Part {
     const fields = listOf(value);
@@ -19,9 +20,11 @@ export function parseStructure(structure: Value): Part | undefined {
     const [disposition, dispositionParameters] = listOf(
       extensions.find((field) => listOf(field).length <= 2 && /^(inline|attachment)$/i.test(textOf(listOf(field)[0]))),
     );
+    const size = isMultipart ? 0 : sizeIn(fields[6]);
+    isSound &&= size !== undefined;
     const part = makePart(
       isRoot && !isMultipart ? subsection(section, 1) : section,
-      isMultipart ? 0 : (numberOf(fields[6]) ?? 0),
+      size ?? 0,
       {
         type,
         parameters: parametersOf(fields[isMultipart ? childCount + 1 : 2]),
@@ -43,7 +46,8 @@ export function parseStructure(structure: Value): Part | undefined {
     return part;
   }
 
-  return listOf(structure).length ? parse(structure, '', true, 0) : undefined;
+  const root = listOf(structure).length ? parse(structure, '', true, 0) : undefined;
+  return isSound ? root : undefined;
 }
 
 function parametersOf(list: Value): RawParameter[] {

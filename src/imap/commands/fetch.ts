@@ -1,9 +1,7 @@
-import type { Part, Sections } from '../../content/mime/part.ts';
+import type { Part } from '../../content/mime/part.ts';
 import { parseDate } from '../../content/text/dates.ts';
-import { chunks } from '../../support/collections.ts';
-import { UIDS_PER_COMMAND } from '../../support/limits.ts';
-import { garbled } from '../failures.ts';
-import type { Session } from '../session.ts';
+import type { Channel } from '../command.ts';
+import { orRefusal, Refusal } from '../failures.ts';
 import {
   type Argument,
   atom,
@@ -13,13 +11,13 @@ import {
   numberSet,
   pairsOf,
   type Response,
-  range,
+  sizeIn,
   textOf,
   type Value,
   valueAfter,
 } from '../syntax.ts';
 import { parseStructure } from './body-structure.ts';
-import { decodeName } from './list.ts';
+import { decodeName } from './mailbox-name.ts';
 
 export interface SectionRequest {
   /** `''` is the whole message. */
@@ -30,16 +28,24 @@ export interface SectionRequest {
 
 export interface FetchRequest {
   arrival?: boolean;
-  /** Flags and structure. */
-  details?: boolean;
-  /** Come back as the section `HEADER`, with the size and, on Gmail, the labels and thread. */
+  flags?: boolean;
+  structure?: boolean;
+  /** Gmail's labels and conversation, where the server has them. */
+  labels?: boolean;
+  /** These come with the message's size. */
   headerFields?: string[];
   sections?: SectionRequest[];
 }
 
+export interface Piece {
+  bytes: Buffer;
+  /** Where in its section it starts, if the server said. */
+  origin: number | undefined;
+}
+
 export interface Fetched {
   uid: number;
-  /** Its place in the mailbox, counted from 1. */
+  /** Its place in the mailbox, counted from 1. It means nothing where the server gives UIDs only. */
   position: number;
   /** In milliseconds; 0 if not asked for or not given. */
   arrival: number;
@@ -49,128 +55,128 @@ export interface Fetched {
   structure?: Part;
   labels?: string[];
   threadId?: string;
-  sections: Sections;
+  headerFields?: Buffer;
+  pieces: Map<string, Piece>;
 }
 
-/** The messages that still exist, in no order. */
-export async function fetchByUid(session: Session, uids: readonly number[], request: FetchRequest): Promise<Fetched[]> {
-  const messages: Fetched[] = [];
-  for (const batch of chunks(uids, UIDS_PER_COMMAND)) {
-    const wanted = new Set(batch);
-    const { rows } = await fetchRows(session, 'UID FETCH', numberSet(batch), request, ({ uid }) => wanted.has(uid));
-    messages.push(...rows);
-  }
-  return messages;
+export interface FetchOutcome {
+  /** Those that came with the data that was asked for. */
+  rows: Fetched[];
+  refusal: Refusal | undefined;
+  /** A message that vanishes under a FETCH may come back blank. */
+  sawExpunge: boolean;
+  sawUnparsedRow: boolean;
 }
 
-/** The messages at these places in the open mailbox, less any that were just expunged. */
-export async function fetchByPosition(
-  session: Session,
-  positions: number[] | { first: number; last: number },
+export function blankRow(uid: number, position = 0): Fetched {
+  return { uid, position, arrival: 0, flags: [], size: 0, pieces: new Map() };
+}
+
+/** One FETCH, of messages by their UIDs or their positions. */
+export async function fetch(
+  { server, send }: Channel,
+  by: 'uid' | 'position',
+  numbers: readonly number[],
   request: FetchRequest,
-): Promise<Fetched[]> {
-  const isList = Array.isArray(positions);
-  const count = isList ? new Set(positions).size : positions.last - positions.first + 1;
-  if (count <= 0) return [];
-  const set = isList ? numberSet(positions) : range(positions.first, positions.last);
-  const isWanted = ({ position }: Fetched): boolean =>
-    isList ? positions.includes(position) : position >= positions.first && position <= positions.last;
-  const { rows, sawExpunge } = await fetchRows(session, 'FETCH', set, request, isWanted);
-  if (rows.length === count || sawExpunge) return rows;
-  // Some servers leave out a vanished message, and admit it only when they next may.
-  if ((await session.command('NOOP')).sawExpunge) return rows;
-  throw garbled(`only ${rows.length} of ${count} messages`);
+): Promise<FetchOutcome> {
+  const { headerFields, sections = [] } = request;
+  const labels = new Map(sections.map(({ section, start = 0, length }) => [`[${section}]`, `${start}.${length}`]));
+  if (headerFields) labels.set('HEADER.FIELDS', headerFields.join());
+  const answer = await orRefusal(
+    send({
+      name: by === 'uid' ? 'UID FETCH' : 'FETCH',
+      parameters: [numberSet(numbers), itemsFor(request, server.has('X-GM-EXT-1'))],
+      answers: ['FETCH', 'UIDFETCH'],
+      labels,
+    }),
+  );
+  const [refusal, reply] = answer instanceof Refusal ? [answer, answer.reply] : [undefined, answer];
+  const lines = reply?.responses.filter(({ type }) => type.endsWith('FETCH')) ?? [];
+  const wanted = new Set(numbers);
+  const rows = mergeRows(lines, (row) => wanted.has(row[by])).filter((entry) => isWhole(entry, request));
+  return {
+    rows: [...new Map(rows.map(({ row }) => [row.uid, row])).values()],
+    refusal,
+    sawExpunge: reply?.sawExpunge ?? false,
+    sawUnparsedRow: lines.some(({ attributes }) => !attributes),
+  };
 }
 
-async function fetchRows(
-  session: Session,
-  command: string,
-  set: Argument,
-  request: FetchRequest,
-  isWanted: (row: Fetched) => boolean,
-): Promise<{ rows: Fetched[]; sawExpunge: boolean }> {
-  const reply = await session.command(command, [set, itemsFor(session, request)], ['FETCH']);
-  const merged = mergeRows(reply.responses).filter(({ row }) => isWanted(row));
-  const needsSections = request.headerFields || request.sections?.length;
-  const lacksData = merged.some(
-    ({ row, names }) =>
-      ((request.arrival || request.details) && !names.has('INTERNALDATE')) || (needsSections && !row.sections.size),
-  );
-  const rows = merged.map(({ row }) => row);
-  if (!rows.length || (!reply.sawExpunge && !lacksData)) return { rows, sawExpunge: reply.sawExpunge };
-  // A message that vanishes under a FETCH comes back blank. Those that outlast a NOOP were whole.
-  const sawExpunge = (await session.command('NOOP')).sawExpunge || reply.sawExpunge;
-  if (!sawExpunge) throw garbled('a message without the data that was asked for');
-  const { responses } = await session.command(
-    'UID FETCH',
-    [numberSet(rows.map(({ uid }) => uid)), [atom('UID')]],
-    ['FETCH'],
-  );
-  const survivors = new Set(mergeRows(responses).map(({ row }) => row.uid));
-  return { rows: rows.filter(({ uid }) => survivors.has(uid)), sawExpunge };
-}
-
-function itemsFor(session: Session, { arrival, details, headerFields, sections = [] }: FetchRequest): Argument[] {
+function itemsFor(request: FetchRequest, hasLabels: boolean): Argument[] {
+  const { arrival, flags, structure, labels, headerFields, sections = [] } = request;
   const names = ['UID'];
-  if (arrival || details) names.push('INTERNALDATE');
-  if (details) names.push('FLAGS', 'BODYSTRUCTURE');
-  if (headerFields) names.push('RFC822.SIZE', ...(session.isGmail ? ['X-GM-LABELS', 'X-GM-THRID'] : []));
-  const peek = (section: Value[], partial?: number[]): Argument => ({
-    type: 'ATOM',
-    value: 'BODY.PEEK',
-    section: section.filter((value) => value !== undefined),
-    partial,
-  });
-  const name = (value: string): Value => ({ type: 'ATOM', value });
-  return [
-    ...names.map(atom),
-    ...(headerFields
-      ? [peek([name('HEADER.FIELDS'), headerFields.map((field) => name(field.toUpperCase()) ?? null)])]
-      : []),
-    ...sections.map(({ section, start = 0, length }) =>
-      peek(section ? [name(section)] : [], length ? [start, length] : undefined),
-    ),
-  ];
+  if (arrival) names.push('INTERNALDATE');
+  if (flags) names.push('FLAGS');
+  if (structure) names.push('BODYSTRUCTURE');
+  if (headerFields) names.push('RFC822.SIZE');
+  if (labels && hasLabels) names.push('X-GM-LABELS', 'X-GM-THRID');
+  const name = (value: string): { type: string; value: string } => ({ type: 'ATOM', value });
+  const items = names.map(atom);
+  if (headerFields) {
+    const fields = headerFields.map((field) => name(field.toUpperCase()));
+    items.push({ ...name('BODY.PEEK'), section: [name('HEADER.FIELDS'), fields] });
+  }
+  for (const { section, start = 0, length } of sections) {
+    const partial = length ? [start, length] : undefined;
+    items.push({ ...name('BODY.PEEK'), section: section ? [name(section)] : [], partial });
+  }
+  return items;
 }
 
-/** A server may split one message's data over several responses, and mix in flag changes of others. */
-function mergeRows(responses: Response[]): { row: Fetched; names: Set<string> }[] {
-  const rows: { row: Fetched; names: Set<string> }[] = [];
+interface Merged {
+  row: Fetched;
+  names: Set<string>;
+}
+
+/** A server may split one message's data over several responses, and mix in those of other commands. */
+function mergeRows(responses: Response[], isWanted: (row: Fetched) => boolean): Merged[] {
+  const rows: (Merged & { responses: Response[] })[] = [];
   const latestAt = new Map<number, (typeof rows)[number]>();
-  for (const { command, attributes, truncatedAttributes = [] } of responses) {
-    const items = listOf(attributes?.[1]);
-    const [position, uid] = [Number(command), numberOf(valueAfter(items, 'UID'))];
-    let entry = latestAt.get(position);
+  for (const response of responses.filter(({ attributes }) => attributes)) {
+    const number = Number(response.command);
+    const uid = response.type === 'UIDFETCH' ? number : numberOf(valueAfter(listOf(response.attributes?.[1]), 'UID'));
+    let entry = latestAt.get(number);
     if (!entry || (uid && entry.row.uid && entry.row.uid !== uid)) {
-      entry = { row: { uid: 0, position, arrival: 0, flags: [], size: 0, sections: new Map() }, names: new Set() };
-      latestAt.set(position, entry);
+      entry = { row: blankRow(0, number), names: new Set(), responses: [] };
+      latestAt.set(number, entry);
       rows.push(entry);
     }
     entry.row.uid = uid ?? entry.row.uid;
-    for (const [name, value] of pairsOf(items)) {
-      entry.names.add(textOf(name).toUpperCase());
-      // A structure nested past the parser's limit arrives cut short.
-      if (!truncatedAttributes.includes(textOf(name))) readItem(entry.row, name, value);
+    entry.responses.push(response);
+  }
+  const wanted = rows.filter(({ row }) => row.uid && isWanted(row));
+  for (const { row, names, responses } of wanted) {
+    for (const { attributes, truncatedAttributes = [] } of responses) {
+      for (const [name, value] of pairsOf(listOf(attributes?.[1]))) {
+        names.add(textOf(name).toUpperCase());
+        // A structure nested past the parser's limit arrives cut short.
+        if (!truncatedAttributes.includes(textOf(name))) readItem(row, name, value);
+      }
     }
   }
-  const isFlagChange = (names: Set<string>): boolean =>
-    names.has('FLAGS') && [...names].every((name) => /^(UID|FLAGS|MODSEQ)$/.test(name));
-  return rows.filter(({ row, names }) => row.uid && !isFlagChange(names));
+  return wanted;
+}
+
+/** A structure may be missing, and so may a section that the message does not have. */
+function isWhole({ row, names }: Merged, { arrival, flags, headerFields, sections = [] }: FetchRequest): boolean {
+  if ((arrival && !names.has('INTERNALDATE')) || (flags && !names.has('FLAGS'))) return false;
+  if (headerFields) return row.headerFields !== undefined;
+  return !sections.length || sections.some(({ section }) => row.pieces.has(section));
 }
 
 function readItem(row: Fetched, name: Value, value: Value): void {
   const key = textOf(name).toUpperCase();
   if (key === 'INTERNALDATE') row.arrival = parseDate(textOf(value))?.getTime() ?? 0;
-  if (key === 'FLAGS')
-    row.flags = listOf(value)
-      .map(textOf)
-      .filter((flag) => flag.startsWith('\\'))
-      .map((flag) => flag.slice(1).toLowerCase());
-  if (key === 'RFC822.SIZE') row.size = numberOf(value) ?? 0;
+  if (key === 'FLAGS') {
+    const flags = listOf(value).map(textOf);
+    row.flags = flags.filter((flag) => flag.startsWith('\\')).map((flag) => flag.slice(1).toLowerCase());
+  }
+  if (key === 'RFC822.SIZE') row.size = sizeIn(value) ?? 0;
   if (key === 'BODYSTRUCTURE') row.structure = parseStructure(value);
   if (key === 'X-GM-LABELS') row.labels = listOf(value).map((label) => decodeName(textOf(label)));
   if (key === 'X-GM-THRID') row.threadId = textOf(value);
-  if (key === 'BODY' && name?.section) {
-    row.sections.set(textOf(name.section[0]).toUpperCase().replace('.FIELDS', ''), bytesOf(value) ?? Buffer.alloc(0));
-  }
+  if (key !== 'BODY' || !name?.section) return;
+  const section = textOf(name.section[0]).toUpperCase();
+  if (section === 'HEADER.FIELDS') row.headerFields = bytesOf(value);
+  else row.pieces.set(section, { bytes: bytesOf(value) ?? Buffer.alloc(0), origin: name.partial?.[0] });
 }

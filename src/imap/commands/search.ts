@@ -1,9 +1,10 @@
 import { isAscii } from '../../support/text.ts';
-import { garbled, Refusal } from '../failures.ts';
-import type { Session } from '../session.ts';
+import type { Channel, Reply } from '../command.ts';
+import { garbled } from '../failures.ts';
 import {
   type Argument,
   atom,
+  codeIn,
   expandSet,
   numberOf,
   numberSet,
@@ -20,87 +21,68 @@ export type Criterion =
   | { header: string; text: string }
   | { flag: 'SEEN' | 'UNSEEN' | 'FLAGGED' | 'UNFLAGGED' }
   | { anyOf: Criterion[] }
+  | { allOf: Criterion[] }
+  | { not: Criterion }
   | { gmailThread: string }
   | { positions: { first: number; last: number } }
   | { uids: number[] }
+  /** With no `last`, servers also give the last message, whatever its UID. */
+  | { uidRange: { first: number; last?: number } }
   /** IMAP compares whole days in an unknown zone, so these two let up to two days more through. */
   | { roughlySince: number }
   | { roughlyBefore: number };
 
+export interface SearchOutcome {
+  /** Lowest first. */
+  uids: number[];
+  /** The server says that it did not look below this UID (RFC 9738). */
+  stoppedAt: number | undefined;
+}
+
 const HOUR_MS = 3_600_000;
-const NONSENSE = 'qzx7-no-mail-holds-this-9vk';
+const ANSWERS = ['SEARCH', 'ESEARCH', 'SORT', 'OK', 'NO'];
 
-/** The UIDs that match, lowest first. */
-export async function searchUids(session: Session, criteria: Criterion[]): Promise<number[]> {
-  const returning = session.has('ESEARCH') ? [atom('RETURN'), [atom('ALL')]] : [];
+export async function search({ server, send }: Channel, criteria: Criterion[]): Promise<SearchOutcome> {
+  const isTagged = server.has('ESEARCH');
+  const returning = isTagged ? [atom('RETURN'), [atom('ALL')]] : [];
   const charset = needsUtf8(criteria) ? [atom('CHARSET'), atom('UTF-8')] : [];
-  const { responses } = await session.command(
-    'UID SEARCH',
-    [...returning, ...charset, ...compileAll(criteria)],
-    ['SEARCH', 'ESEARCH'],
-  );
-  return responses.flatMap(uidsOf).sort((a, b) => a - b);
+  const parameters = [...returning, ...charset, ...compileAll(criteria)];
+  // A plain SEARCH line says nothing of what it answers.
+  const labels = isTagged ? undefined : new Map([['SEARCH', parameters]]);
+  const reply = await send({ name: 'UID SEARCH', parameters, answers: ANSWERS, labels });
+  const limit = reply.responses.map(codeIn).find(({ name }) => name === 'MESSAGELIMIT');
+  const uids = uidsIn(reply).sort((a, b) => a - b);
+  const stoppedAt = limit && (numberOf(limit.values[1]) ?? uids[0]);
+  if (limit && !stoppedAt) throw garbled('part of a search result, and no way to the rest');
+  return { uids, stoppedAt };
 }
 
-/** The UIDs that match, latest arrival first; undefined where the server cannot say so compactly. */
-export async function sortUids(session: Session, criteria: Criterion[]): Promise<number[] | undefined> {
-  if (!session.has('ESORT') || !session.has('SORT')) return undefined;
+/** The UIDs that match, latest arrival first. The server must have ESORT. */
+export async function sortByArrival(channel: Channel, criteria: Criterion[]): Promise<number[]> {
   const order = [atom('RETURN'), [atom('ALL')], [atom('ARRIVAL')], atom(needsUtf8(criteria) ? 'UTF-8' : 'US-ASCII')];
-  try {
-    const { responses } = await session.command('UID SORT', [...order, ...compileAll(criteria)], ['SORT', 'ESEARCH']);
-    return responses.flatMap(uidsOf).reverse();
-  } catch (error) {
-    if (error instanceof Refusal) return undefined;
-    throw error;
-  }
+  const parameters = [...order, ...compileAll(criteria)];
+  return uidsIn(await channel.send({ name: 'UID SORT', parameters, answers: ANSWERS })).reverse();
 }
 
-export function isCharsetRefusal(error: unknown, criteria: Criterion[]): boolean {
-  if (!(error instanceof Refusal) || !needsUtf8(criteria)) return false;
-  return error.code === 'BADCHARSET' || /charset|character set|encoding|argument/i.test(error.serverText);
+function uidsIn({ responses }: Reply): number[] {
+  const lists = responses.filter(({ type }) => /SEARCH|SORT/.test(type)).map(uidsOf);
+  return ([] as number[]).concat(...lists);
 }
 
-/** Some servers answer any text search with every message. `hit` is one that a search just gave. */
-export async function ignoresText(session: Session, hit: number): Promise<boolean> {
-  return checkOnce(session, 'ignores text', async () => {
-    const uids = await searchUids(session, [{ uids: [hit] }, { field: 'TEXT', text: NONSENSE }]);
-    return uids.length > 0;
-  });
-}
-
-/** Some servers answer every search with nothing. Throws for one of those. The open mailbox must have mail. */
-export async function assertSearchWorks(session: Session): Promise<void> {
-  const isSmall = (session.mailbox?.exists ?? 0) <= 1_000;
-  const findsNothing = await checkOnce(session, 'finds nothing', async () => {
-    const uids = await searchUids(session, isSmall ? [] : [{ positions: { first: 1, last: 100 } }]);
-    return uids.length === 0 && session.mailbox?.exists !== 0;
-  });
-  if (findsNothing) throw new Refusal('SEARCH', '', 'it finds nothing even when asked for every message');
-}
-
-async function checkOnce(session: Session, name: string, check: () => Promise<boolean>): Promise<boolean> {
-  const result =
-    session.searchChecks.get(name) ??
-    (await check().catch((error) => {
-      // A server that refuses the test has at least read it.
-      if (error instanceof Refusal) return false;
-      throw error;
-    }));
-  session.searchChecks.set(name, result);
-  return result;
-}
-
-function uidsOf({ command, attributes = [], numbers }: Response): number[] {
-  if (command?.toUpperCase() === 'ESEARCH') return expandSet(textOf(valueAfter(attributes, 'ALL')));
+function uidsOf({ type, command, attributes = [], numbers }: Response): number[] {
+  if (command && type === 'ESEARCH') return expandSet(textOf(valueAfter(attributes, 'ALL')));
   const uids = numbers ?? attributes.filter((value) => !Array.isArray(value)).map((value) => numberOf(value) ?? 0);
-  if (uids.includes(0)) throw garbled('a search result that cannot be read');
+  if (!command || uids.includes(0)) throw garbled('a search result that cannot be read');
   return uids;
 }
 
 function needsUtf8(criteria: Criterion[]): boolean {
-  return criteria.some((criterion) =>
-    'anyOf' in criterion ? needsUtf8(criterion.anyOf) : 'text' in criterion && !isAscii(criterion.text),
-  );
+  return criteria.some((criterion) => {
+    if ('anyOf' in criterion) return needsUtf8(criterion.anyOf);
+    if ('allOf' in criterion) return needsUtf8(criterion.allOf);
+    if ('not' in criterion) return needsUtf8([criterion.not]);
+    return 'text' in criterion && !isAscii(criterion.text);
+  });
 }
 
 function compileAll(criteria: Criterion[]): Argument[] {
@@ -114,13 +96,26 @@ function compile(criterion: Criterion): Argument[] {
   if ('gmailThread' in criterion) return [atom('X-GM-THRID'), atom(criterion.gmailThread)];
   if ('positions' in criterion) return [range(criterion.positions.first, criterion.positions.last)];
   if ('uids' in criterion) return [atom('UID'), numberSet(criterion.uids)];
+  if ('uidRange' in criterion) return [atom('UID'), range(criterion.uidRange.first, criterion.uidRange.last ?? '*')];
   if ('roughlySince' in criterion) return [atom('SINCE'), day(criterion.roughlySince - 12 * HOUR_MS)];
   if ('roughlyBefore' in criterion) return [atom('BEFORE'), day(criterion.roughlyBefore + (14 + 24) * HOUR_MS)];
-  const { anyOf } = criterion;
-  if (anyOf.length === 1) return compileAll(anyOf);
+  if ('not' in criterion) return [atom('NOT'), ...compile(criterion.not)];
+  // The compiler leaves out the spaces in a list that starts with a list.
+  if ('allOf' in criterion) return [[atom('ALL'), ...compileAll(criterion.allOf)]];
+  return compileAlternatives(criterion.anyOf);
+}
+
+/** DavMail lets an OR drop the keys before it and take in those after it, so each gets parentheses of its own. */
+function compileAlternatives(criteria: Criterion[]): Argument[] {
+  if (criteria.length === 1) return compileAll(criteria);
+  // It also applies flags and sets apart from the other keys between two parentheses.
+  const operand = (some: Criterion[]): Argument[] =>
+    some.length === 1 && some.every((one) => !('text' in one || 'anyOf' in one || 'allOf' in one))
+      ? [compileAll(some)]
+      : compileAlternatives(some);
   // Halving keeps the nesting shallow.
-  const half = anyOf.length >> 1;
-  return [atom('OR'), ...compile({ anyOf: anyOf.slice(0, half) }), ...compile({ anyOf: anyOf.slice(half) })];
+  const half = criteria.length >> 1;
+  return [[atom('OR'), ...operand(criteria.slice(0, half)), ...operand(criteria.slice(half))]];
 }
 
 /** Servers keep dates as 32-bit times, and refuse those outside. */

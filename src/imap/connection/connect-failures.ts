@@ -5,7 +5,9 @@ import { formatServer } from '../../accounts/server-address.ts';
 import { codeOf, messageOf } from '../../support/errors.ts';
 import { printable } from '../../support/text.ts';
 import { ConnectFailure } from '../failures.ts';
-import type { Redact } from '../session.ts';
+import type { Wire } from '../pipeline.ts';
+
+type Redact = Wire['redact'];
 
 interface Circumstances {
   redact: Redact;
@@ -63,8 +65,9 @@ export function explainFailure(
   if (code === 'GREETING_TIMEOUT')
     return failure('opened, but no IMAP greeting came', 'Check the port and the security; port 993 needs tls.');
   if (code === 'ECONNREFUSED') return failure('was refused', 'Check the port, and that the server is running.');
+  const cause = /^E[A-Z]+$/.test(code) ? code : detail;
   return failure(
-    `failed${isLoggingIn ? ' during the login' : ''} (${/^E[A-Z]+$/.test(code) ? code : detail})`,
+    `failed${isLoggingIn ? ' during the login' : ''} (${cause})`,
     'Check the network, the port and the security, then try again.',
     /ECONNRESET|EPIPE|Closed|NoConnection/.test(code) ? 'busy' : undefined,
   );
@@ -80,6 +83,18 @@ function loginFailure(account: Account, code: string, detail: string): ConnectFa
       `${account.host} cannot take the login right now: "${detail}"`,
       'Try again later, or close other mail apps.',
       'busy',
+    );
+  }
+  // Providers also raise an alert for a wrong password, or for one that is not an app password.
+  const namesCredentials = /password|credential|token/i.test(detail);
+  const isAboutAccount =
+    /OVERQUOTA|CONTACTADMIN|PRIVACYREQUIRED|THROTTLED/.test(code) ||
+    (!namesCredentials && (code === 'ALERT' || /rate limit|bandwidth|throttl|suspended|not connected/i.test(detail)));
+  if (isAboutAccount) {
+    return new ConnectFailure(
+      'login',
+      `${account.host} turned the login away: "${detail}"`,
+      'The stored login need not change. Do as the server says, or try again later; a rate limit can last a day.',
     );
   }
   const where = usesEnvironment()

@@ -4,21 +4,24 @@ import { formatServer, type ServerAddress } from '../../accounts/server-address.
 import { LITERAL_BYTES, RESPONSE_LINE_BYTES, SESSION_MAX_AGE_MS } from '../../support/limits.ts';
 import { isAscii, printable } from '../../support/text.ts';
 import { unlessAborted } from '../../support/time.ts';
-import { VERSION } from '../../support/version.ts';
 import { type Certificate, CertificateChanged, ConnectFailure, type Step } from '../failures.ts';
+import { Server } from '../server.ts';
 import { Session } from '../session.ts';
 import { ReadOnlyClient } from './client.ts';
 import { explainFailure, redactor } from './connect-failures.ts';
 
 export interface Login {
   account: Account;
+  /** Is told what the server says of itself. */
+  server: Server;
   accessToken?: string;
   /** Hears of each step as it is passed. */
   onPassed?: (step: Step) => void;
 }
 
 /** Connects, verifies the certificate, and only then logs in. */
-export async function openSession({ account, accessToken, onPassed }: Login, signal: AbortSignal): Promise<Session> {
+export async function openSession(login: Login, signal: AbortSignal): Promise<Session> {
+  const { account, server, accessToken, onPassed } = login;
   const { host, port, security, fingerprint, username, password } = account;
   const redact = redactor(username, accessToken ?? password ?? '');
   let isLoggingIn = false;
@@ -55,9 +58,10 @@ export async function openSession({ account, accessToken, onPassed }: Login, sig
   );
   try {
     await unlessAborted(signal, client.connect());
-    const session = new Session(client, redact);
-    await unlessAborted(signal, session.identify({ name: 'email-mcp', version: VERSION }));
-    return session;
+    server.capabilities = new Set([...client.capabilities.keys()].map((name) => name.toUpperCase()));
+    // Greetings hold the numbers of sessions, and would pile up.
+    server.names.add(host).add(printable(client.greeting ?? '').replace(/\S*\d\S*/g, ''));
+    return new Session(client, server, redact);
   } catch (error) {
     client.close();
     if (signal.aborted) throw signal.reason;
@@ -70,7 +74,7 @@ export async function openSession({ account, accessToken, onPassed }: Login, sig
 export async function peekCertificate(server: ServerAddress, signal: AbortSignal): Promise<Certificate | undefined> {
   const { host, port, security } = server;
   const account = { name: '', host, port, security, username: '', fingerprint: 'matches none' };
-  const failure: unknown = await openSession({ account }, signal).catch((error) => error);
+  const failure: unknown = await openSession({ account, server: new Server() }, signal).catch((error) => error);
   return failure instanceof CertificateChanged ? failure.certificate : undefined;
 }
 

@@ -3,6 +3,7 @@ import type { AccountStore } from '../../accounts/keyring/account-store.ts';
 import { REFUSED_LOGIN_PAUSE_MS } from '../../support/limits.ts';
 import { unlessAborted } from '../../support/time.ts';
 import { ConnectFailure } from '../failures.ts';
+import { Server } from '../server.ts';
 import type { Session } from '../session.ts';
 import { type Login, openSession } from './connect.ts';
 
@@ -11,12 +12,14 @@ const TOKEN_MARGIN_MS = 30_000;
 
 /** Opens one account's sessions: keeps its token fresh, and does not repeat a login that was refused. */
 export class Logins {
+  readonly server = new Server();
   private refusal: { failure: ConnectFailure; until: number } | undefined;
   private pauseMs = REFUSED_LOGIN_PAUSE_MS;
 
   constructor(
     public account: Account,
-    private readonly store: AccountStore,
+    /** Where a token is renewed. An account that is not stored yet has a fresh one. */
+    private readonly store: AccountStore | undefined,
     private readonly onPassed?: Login['onPassed'],
   ) {}
 
@@ -50,20 +53,22 @@ export class Logins {
   }
 
   private async logIn(signal: AbortSignal): Promise<Session> {
-    const { account, onPassed } = this;
+    const { account, server, store, onPassed } = this;
     const grant = account.oauth;
-    if (!grant || grant.expiresAt - TOKEN_MARGIN_MS > Date.now()) {
+    const open = (accessToken?: string): Promise<Session> =>
+      openSession({ account, server, accessToken, onPassed }, signal);
+    if (!grant || !store) return open(grant?.accessToken);
+    if (grant.expiresAt - TOKEN_MARGIN_MS > Date.now()) {
       try {
-        return await openSession({ account, accessToken: grant?.accessToken, onPassed }, signal);
+        return await open(grant.accessToken);
       } catch (error) {
         // A token can be withdrawn before its time.
-        if (!grant || !isRefused(error)) throw error;
+        if (!isRefused(error)) throw error;
       }
     }
     const { renewAccessToken } = await import('../../accounts/oauth/renewal.ts');
     // The renewal outlives a cancelled call, since a rotated token that is not stored is lost.
-    const accessToken = await unlessAborted(signal, renewAccessToken(this.store, account.name, grant.accessToken));
-    return openSession({ account, accessToken, onPassed }, signal);
+    return open(await unlessAborted(signal, renewAccessToken(store, account.name, grant.accessToken)));
   }
 }
 

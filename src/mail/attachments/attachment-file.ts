@@ -3,15 +3,16 @@ import { parseMessage } from '../../content/mime/parse.ts';
 import { decodedBytes, type Part } from '../../content/mime/part.ts';
 import { layOut } from '../../content/mime/shown-and-attached.ts';
 import { decodeTransfer } from '../../content/mime/transfer-encoding.ts';
-import { type Folder, type Head, SUMMARY } from '../../mailstore/folder.ts';
 import { openMessage } from '../../mailstore/messages/bodies.ts';
+import { type Head, SUMMARY } from '../../mailstore/messages/heads.ts';
 import { download } from '../../mailstore/messages/sections.ts';
+import type { Stage } from '../../mailstore/stage.ts';
 import { UserError } from '../../support/errors.ts';
 import { ATTACHMENT_BYTES } from '../../support/limits.ts';
 import { megabytes } from '../../support/text.ts';
 import type { Call } from '../call.ts';
-import { type MessageAddress, withMessage } from '../read/locate.ts';
-import { PageCache } from '../results/page-cache.ts';
+import { locate, type MessageAddress } from '../read/locate.ts';
+import { keyOf, PageCache } from '../results/page-cache.ts';
 import { decodedSize, filenameOf, hasMimeHeader } from './attachment-list.ts';
 
 export interface AttachmentAddress extends MessageAddress {
@@ -30,24 +31,23 @@ export const NESTING = 10_000;
 const files = new PageCache<AttachmentFile>();
 
 /** An attachment's exact bytes. The server is always asked whether the message is still there. */
-export function loadAttachment(call: Call, address: AttachmentAddress): Promise<AttachmentFile> {
-  return withMessage(call, address, SUMMARY, async (folder, head) => {
-    const key = JSON.stringify([call.view().account.name, head.id, head.arrival, head.size, address.index]);
-    const file = files.get(key) ?? (await fetchFile(folder, head, address.index));
-    // The text that may be extracted from it is counted in advance.
-    files.set(key, file, file.bytes.length * 2);
-    return file;
-  });
+export async function loadAttachment(call: Call, address: AttachmentAddress): Promise<AttachmentFile> {
+  const head = await locate(call, address, SUMMARY);
+  const key = keyOf(head, address.index);
+  const file = files.get(key) ?? (await fetchFile(call.stage, head, address.index));
+  // The text that may be extracted from it is counted in advance.
+  files.set(key, file, file.bytes.length * 2);
+  return file;
 }
 
-async function fetchFile(folder: Folder, head: Head, index: number): Promise<AttachmentFile> {
+async function fetchFile(stage: Stage, head: Head, index: number): Promise<AttachmentFile> {
   if (index >= NESTING) {
-    const { root, sections } = parseMessage((await fetchFile(folder, head, Math.floor(index / NESTING))).bytes);
+    const { root, sections } = parseMessage((await fetchFile(stage, head, Math.floor(index / NESTING))).bytes);
     const part = layOut(root).attachments[(index % NESTING) - 1]?.part;
     if (part) return fileOf(part, decodedBytes(part, sections), part.filename);
     throw new UserError(`There is no attachment ${index}. Use an index that get_message or get_attachment listed.`);
   }
-  const message = await openMessage(folder, head);
+  const message = await openMessage(stage, head);
   const { length } = message.attachments;
   const part = message.attachments[index - 1]?.part;
   if (!part) {
@@ -61,7 +61,12 @@ async function fetchFile(folder: Folder, head: Head, index: number): Promise<Att
     );
   }
   const header = hasMimeHeader(part, head.structure) ? [`${part.section}.MIME`] : [];
-  const sent = await download(folder, head, part.section, part.size, ATTACHMENT_BYTES * 1.5, header);
+  const sent = await download(
+    stage,
+    head,
+    { section: part.section, size: part.size, limit: ATTACHMENT_BYTES * 1.5 },
+    header,
+  );
   return fileOf(part, decodeTransfer(sent, part.encoding), filenameOf(part, message));
 }
 

@@ -1,8 +1,8 @@
 import { extractInSandbox } from '../../content/files/sandbox.ts';
-import { UserError } from '../../support/errors.ts';
+import { TimeUp, UserError } from '../../support/errors.ts';
 import { IMAGE_BASE64_BYTES } from '../../support/limits.ts';
 import { megabytes, shorten } from '../../support/text.ts';
-import { type Call, TimeUp } from '../call.ts';
+import type { Call } from '../call.ts';
 import { assertOffset, roomBeside, rowsWithin, textWithin } from '../results/paging.ts';
 import { type AttachmentAddress, type AttachmentFile, loadAttachment, NESTING } from './attachment-file.ts';
 import type { AttachmentRow } from './attachment-list.ts';
@@ -37,7 +37,7 @@ export async function getAttachment(call: Call, request: AttachmentRequest): Pro
   if (request.format === 'base64') return { result: pageOfBytes(file, request.offset) };
 
   const { bytes, filename } = file;
-  file.extraction ??= await extractInSandbox(file, call.signal).catch((error) => {
+  file.extraction ??= await extractInSandbox(file, call.stage.signal).catch((error) => {
     if (!(error instanceof TimeUp)) throw error;
     throw new UserError(
       'Reading this file did not finish within the time limit. EMAIL_MCP_TIMEOUT_SECONDS sets it; format "base64" gives the bytes.',

@@ -1,9 +1,11 @@
-import type { Role } from '../../imap/commands/list.ts';
-import { Survey } from '../../mailstore/gaps.ts';
-import { inUsualOrder } from '../../mailstore/mailboxes/names.ts';
+import { countsOf } from '../../mailstore/mailboxes/counts.ts';
+import { listAfresh } from '../../mailstore/mailboxes/listing.ts';
+import type { Role } from '../../mailstore/mailboxes/mailbox.ts';
+import { hashOf } from '../../support/checksum.ts';
+import { staleCursor } from '../../support/errors.ts';
 import { READING_SHARE } from '../../support/limits.ts';
 import type { Call } from '../call.ts';
-import { formatCursor, hashOf, parseCursor, staleCursor } from '../results/ids.ts';
+import { formatCursor, parseCursor } from '../results/ids.ts';
 import { roomBeside, rowsWithin } from '../results/paging.ts';
 
 interface MailboxList {
@@ -13,26 +15,24 @@ interface MailboxList {
 }
 
 export async function listMailboxes(call: Call, { cursor }: { cursor?: string }): Promise<MailboxList> {
-  const view = call.view();
-  const scope = ['mailboxes', view.account.name];
+  const [account, { stage }] = [call.account(), call];
+  const scope = ['mailboxes', account.name];
   const [lastShown] = cursor === undefined ? [] : parseCursor(scope, cursor);
-  const all = inUsualOrder((await view.list(call.signal, true)).mailboxes.filter(({ selectable }) => selectable));
+  const listing = await listAfresh(stage, account, true);
+  listing.noteUnreadable(stage);
+  const all = listing.mailboxes.filter(({ selectable }) => selectable);
   const start = all.findIndex(({ path }) => hashOf(path) === lastShown) + 1;
   if (lastShown !== undefined && start === 0) throw staleCursor();
 
-  // Sized before counting, since without LIST-STATUS each count is a round trip.
+  // Sized before counting, since on some servers each count is a round trip.
   const widest = all
     .slice(start)
     .map(({ name, role, counts }) => ({ name, role, messages: 9_999_999, unread: 999_999, ...counts }));
   const page = all.slice(start, start + rowsWithin(widest, roomBeside({ mailboxes: [] })).length);
-  const [survey, signal] = [new Survey(call), call.until(READING_SHARE)];
-  const uncounted = page.filter(({ counts }) => !counts).map((mailbox) => ({ view, mailbox }));
-  await survey.visit(uncounted, 'counted', async ({ mailbox }) => {
-    mailbox.counts = await view.count(mailbox, signal);
-  });
+  const counts = await countsOf(stage.until(READING_SHARE), account, page);
 
-  const incomplete = survey.incomplete();
-  const rows = page.map(({ name, role, counts }) => ({ name, role, ...counts }));
+  const incomplete = stage.gaps.sentences();
+  const rows = page.map((mailbox) => ({ name: mailbox.name, role: mailbox.role, ...counts.get(mailbox) }));
   const mailboxes = rowsWithin(rows, roomBeside({ mailboxes: [], incomplete }));
   const end = start + mailboxes.length;
   return {

@@ -1,16 +1,18 @@
-import { type Body, renderBody } from '../../content/body.ts';
+import type { Body } from '../../content/body.ts';
 import { Headers } from '../../content/mime/headers.ts';
 import { charsetHintOf } from '../../content/mime/part.ts';
-import { type Folder, type Head, SUMMARY } from '../../mailstore/folder.ts';
-import { bodyNeeds, fetchWhole, openMessage } from '../../mailstore/messages/bodies.ts';
+import { openMessage, readBody } from '../../mailstore/messages/bodies.ts';
+import { type Head, SUMMARY } from '../../mailstore/messages/heads.ts';
 import { download } from '../../mailstore/messages/sections.ts';
+import type { Stage } from '../../mailstore/stage.ts';
 import { BODY_BYTES, MESSAGE_START_BYTES } from '../../support/limits.ts';
 import { type AttachmentRow, attachmentRows, listingNeeds } from '../attachments/attachment-list.ts';
 import type { Call } from '../call.ts';
-import { PageCache } from '../results/page-cache.ts';
+import { idOf } from '../results/ids.ts';
+import { keyOf, PageCache } from '../results/page-cache.ts';
 import { assertOffset, roomBeside, rowsWithin, textWithin } from '../results/paging.ts';
 import { dateOf, labelsOf } from '../results/summary.ts';
-import { type MessageAddress, withMessage } from './locate.ts';
+import { locate, type MessageAddress } from './locate.ts';
 
 interface MessageRequest extends MessageAddress {
   offset: number;
@@ -52,33 +54,30 @@ const DETAILS_NOTE = 'More headers or attachments follow on the pages after the 
 
 const readings = new PageCache<Reading>();
 
-export function getMessage(call: Call, request: MessageRequest): Promise<MessagePage> {
+export async function getMessage(call: Call, request: MessageRequest): Promise<MessagePage> {
   const start = request.offset ? [] : [{ section: '', length: MESSAGE_START_BYTES }];
-  return withMessage(call, request, { ...SUMMARY, sections: start }, async (folder, head) => {
-    const key = JSON.stringify([
-      call.view().account.name,
-      head.id,
-      head.arrival,
-      head.size,
-      request.links,
-      request.all_headers,
-    ]);
-    const reading = (request.offset ? readings.get(key) : undefined) ?? (await read(folder, head, request));
-    const page = pageOf(reading, head, request.offset);
-    if (page.next_offset) readings.set(key, reading, reading.body.text.length * 2);
-    return page;
-  });
+  const head = await locate(call, request, { ...SUMMARY, sections: start });
+  const key = keyOf(head, request.links, request.all_headers);
+  const reading = (request.offset ? readings.get(key) : undefined) ?? (await read(call.stage, head, request));
+  const page = pageOf(reading, head, request.offset);
+  if (page.next_offset) readings.set(key, reading, reading.body.text.length * 2);
+  return page;
 }
 
-async function read(folder: Folder, head: Head, { links, all_headers }: MessageRequest): Promise<Reading> {
-  const message = await openMessage(folder, head);
-  await fetchWhole(folder, bodyNeeds(message), listingNeeds(message));
-  const block = message.sections.get('HEADER') ?? (await download(folder, head, 'HEADER', 0, BODY_BYTES));
+async function read(stage: Stage, head: Head, { links, all_headers }: MessageRequest): Promise<Reading> {
+  const message = await openMessage(stage, head);
+  const [body, block] = await Promise.all([
+    readBody(stage, message, links, listingNeeds(message)),
+    message.sections.get('HEADER') ?? download(stage, head, { section: 'HEADER', size: 0, limit: BODY_BYTES }),
+  ]);
   const headers = new Headers(block, charsetHintOf(head.structure));
   const names = new Set([...USUAL_HEADERS, ...(all_headers ? headers.names() : [])]);
+  const textOf = (name: string): string | undefined => {
+    if (name === 'date') return dateOf(head);
+    return USUAL_HEADERS.includes(name) ? headers.text(name) : headers.allText(name);
+  };
   const pieces = [...names].flatMap((name) => {
-    const text =
-      name === 'date' ? dateOf(head) : USUAL_HEADERS.includes(name) ? headers.text(name) : headers.allText(name);
+    const text = textOf(name);
     const parts = text?.match(new RegExp(`.{1,${HEADER_PIECE_CHARS}}`, 'gsu')) ?? [];
     return parts.map((part, n) => ({
       detail: [name, part] satisfies Detail,
@@ -88,7 +87,7 @@ async function read(folder: Folder, head: Head, { links, all_headers }: MessageR
   const those = (isFirst: boolean): Detail[] =>
     pieces.filter((piece) => piece.isFirst === isFirst).map(({ detail }) => detail);
   return {
-    body: renderBody(message.blocks, message.sections, links),
+    body,
     details: [...those(true), ...attachmentRows(message), ...those(false)],
     incomplete: message.incomplete,
   };
@@ -101,7 +100,7 @@ function pageOf({ body, details, incomplete }: Reading, head: Head, offset: numb
   const length = body.text.length + overflow.length;
   assertOffset(offset, length);
   const notes = [body.linksShortened && LINKS_NOTE, overflow.length > 0 && offset === 0 && DETAILS_NOTE];
-  const start = { id: head.id, mailbox: head.mailbox.name, labels: offset ? undefined : labelsOf(head) };
+  const start = { id: idOf(head), mailbox: head.folder.mailbox.name, labels: offset ? undefined : labelsOf(head) };
   const end = {
     hidden_chars: body.hidden || undefined,
     note: notes.filter(Boolean).join(' ') || undefined,

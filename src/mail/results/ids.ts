@@ -1,28 +1,20 @@
 // Ids and cursors. Both carry a check of where they belong, so that a misplaced one is an error and never other mail.
-import { createHash } from 'node:crypto';
 import * as z from 'zod';
-import { UserError } from '../../support/errors.ts';
+import type { Head } from '../../mailstore/messages/heads.ts';
+import { checkOf } from '../../support/checksum.ts';
+import { staleCursor, UserError } from '../../support/errors.ts';
 import { quoted } from '../../support/text.ts';
 
 const MAX_UID = 2 ** 32 - 1;
 
 export type Reference = { uid: number; check?: string } | { messageId: string };
 
-export function hashOf(...values: unknown[]): number {
-  return createHash('sha256').update(JSON.stringify(values)).digest().readUInt32BE();
-}
-
-/** Six digits, which cost a model fewer tokens than letters would. */
-export function checkOf(...values: unknown[]): string {
-  return String(100_000 + (hashOf(...values) % 900_000));
-}
-
 /**
- * `check` is the mailbox's. The last three digits are the message's own, because a server may go on answering an open
- * session from a mailbox that has been rebuilt under it.
+ * The mailbox's check, then three digits of the message's own, because a server may go on answering an open session
+ * from a mailbox that has been rebuilt under it.
  */
-export function formatId(uid: number, check: string, ...traits: unknown[]): string {
-  return `${uid}-${check}${checkOf(...traits).slice(3)}`;
+export function idOf({ uid, folder, arrival, headers }: Head): string {
+  return `${uid}-${folder.check}${checkOf(arrival, headers.messageIds('message-id')).slice(3)}`;
 }
 
 export function parseId(id: string): Reference {
@@ -50,10 +42,4 @@ export function parseCursor(scope: unknown, cursor: string): number[] {
   const fields = cursorFields.safeParse(cursor.trim().split('_').map(Number)).data?.slice(0, -1);
   if (fields && formatCursor(scope, fields) === cursor.trim()) return fields;
   throw staleCursor();
-}
-
-export function staleCursor(): UserError {
-  return new UserError(
-    'This cursor is from other arguments, or the mailbox has been rebuilt since. Send it with the same arguments as the call that gave it, or start again without a cursor.',
-  );
 }

@@ -1,5 +1,12 @@
+import type { Head } from '../../mailstore/messages/heads.ts';
 import { sum } from '../../support/collections.ts';
 import { PAGE_CACHE_BYTES, PAGE_CACHE_MS } from '../../support/limits.ts';
+import { idOf } from './ids.ts';
+
+/** For something that is made from a message in a certain way. */
+export function keyOf(head: Head, ...way: unknown[]): string {
+  return JSON.stringify([head.folder.account.name, idOf(head), head.arrival, head.size, ...way]);
+}
 
 /** Holds what is being paged through, in memory and briefly. The least recently used goes first. */
 export class PageCache<T> {

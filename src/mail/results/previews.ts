@@ -2,9 +2,10 @@ import { renderPreview } from '../../content/body.ts';
 import { parseMessage } from '../../content/mime/parse.ts';
 import type { Part } from '../../content/mime/part.ts';
 import { type Block, layOut, sectionOf } from '../../content/mime/shown-and-attached.ts';
-import { type Folder, type Head, type HeadRequest, SUMMARY } from '../../mailstore/folder.ts';
 import { usableStructure } from '../../mailstore/messages/bodies.ts';
+import { type Head, type HeadRequest, placeOf, SUMMARY } from '../../mailstore/messages/heads.ts';
 import { fetchNeeds, type Need } from '../../mailstore/messages/sections.ts';
+import type { Stage } from '../../mailstore/stage.ts';
 import { PREVIEW_HTML_BYTES, PREVIEW_MAX_BYTES } from '../../support/limits.ts';
 import { shorten } from '../../support/text.ts';
 
@@ -21,20 +22,24 @@ export function summaryRequest(previewChars: number): HeadRequest {
 }
 
 /** The first words of each message, looking further into those that start with none. */
-export async function loadPreviews(folder: Folder, heads: Head[], chars: number): Promise<Map<Head, string>> {
+export async function loadPreviews(stage: Stage, heads: Head[], chars: number): Promise<Map<Head, string>> {
   const previews = new Map<Head, string>();
   const steps = [
     { plain: plainBytesFor(chars), html: PREVIEW_HTML_BYTES },
     { plain: PREVIEW_HTML_BYTES, html: PREVIEW_MAX_BYTES },
     { plain: PREVIEW_MAX_BYTES, html: PREVIEW_MAX_BYTES },
   ];
-  let pending = chars ? heads : [];
+  // Without a structure, the start of the message also tells what is attached.
+  let pending = chars ? heads : heads.filter((head) => !usableStructure(head));
   for (const step of steps) {
-    await fetchNeeds(
-      folder,
+    const failed = await fetchNeeds(
+      stage,
       pending.flatMap((head) => needsOf(head, step)),
     );
+    for (const head of failed)
+      stage.gaps.note(placeOf(stage, head), 'Not previewed: $. The server cannot send its text.', true);
     pending = pending.filter((head) => {
+      if (!chars || failed.includes(head)) return false;
       const { text, isWhole } = previewInHand(head);
       previews.set(head, shorten(text, chars));
       // The last few characters of a cut part may be broken.
@@ -61,7 +66,8 @@ function needsOf(head: Head, step: { plain: number; html: number }): Need[] {
     const { kind, part } = block;
     if (kind === 'forward')
       return head.sections.has(sectionOf(block) ?? '') ? [] : need(sectionOf(block), step.html, step.html);
-    const window = kind === 'calendar' ? PREVIEW_MAX_BYTES : part.type === 'text/html' ? step.html : step.plain;
+    const forText = part.type === 'text/html' ? step.html : step.plain;
+    const window = kind === 'calendar' ? PREVIEW_MAX_BYTES : forText;
     const standby = kind === 'text' && block.standby ? need(block.standby.section, block.standby.size, step.plain) : [];
     return [...need(sectionOf(block), part.size, window), ...standby];
   });

@@ -1,11 +1,9 @@
-import { parseMessage } from '../../content/mime/parse.ts';
-import { layOut } from '../../content/mime/shown-and-attached.ts';
 import { formatDate, parseDate } from '../../content/text/dates.ts';
-import type { Head } from '../../mailstore/folder.ts';
-import type { AccountView } from '../../mailstore/mail-account.ts';
-import { usableStructure } from '../../mailstore/messages/bodies.ts';
+import { attachmentCount } from '../../mailstore/messages/bodies.ts';
+import type { Head } from '../../mailstore/messages/heads.ts';
 import { SUMMARY_FIELD_CHARS } from '../../support/limits.ts';
 import { shorten } from '../../support/text.ts';
+import { idOf } from './ids.ts';
 
 export interface Summary {
   id: string;
@@ -34,38 +32,31 @@ export function dateOf(head: Head): string | undefined {
   return time ? formatDate(new Date(time)) : undefined;
 }
 
-export function isFromUser({ mailbox, labels, headers }: Head, view: AccountView): boolean {
+export function isFromUser({ folder: { mailbox, account }, labels, headers }: Head): boolean {
   if (mailbox.role === 'sent' || mailbox.role === 'drafts' || labels?.includes('\\Sent')) return true;
-  return headers.addresses('from').some(({ address }) => view.isOwnAddress(address));
-}
-
-/** The files that a mail app would show a paper clip for. */
-export function attachmentCount(head: Head): number {
-  const raw = head.sections.get('');
-  const root = usableStructure(head) ?? (raw ? parseMessage(raw).root : head.structure);
-  return root ? layOut(root).attachments.filter(({ inline }) => !inline).length : 0;
+  return headers.addresses('from').some(({ address }) => account.isOwnAddress(address));
 }
 
 export function labelsOf({ labels }: Head): string[] | undefined {
   return labels?.length ? labels.slice(0, 20).map((label) => shorten(label, 60)) : undefined;
 }
 
-export function summarize(head: Head, view: AccountView, preview?: string): Summary {
+export function summarize(head: Head, preview?: string): Summary {
   const header = (name: string): string | undefined =>
     shorten(head.headers.text(name), SUMMARY_FIELD_CHARS) || undefined;
   const has = (flag: string): true | undefined => head.flags.includes(flag) || undefined;
   return {
-    id: head.id,
+    id: idOf(head),
     uid: head.uid,
     date: dateOf(head),
     from: header('from'),
-    to: isFromUser(head, view) ? (header('to') ?? header('cc') ?? header('bcc')) : undefined,
+    to: isFromUser(head) ? (header('to') ?? header('cc') ?? header('bcc')) : undefined,
     subject: header('subject'),
     preview: preview || undefined,
     unread: !has('seen') || undefined,
     flagged: has('flagged'),
     answered: has('answered'),
-    draft: has('draft') ?? (head.mailbox.role === 'drafts' || undefined),
+    draft: has('draft') ?? (head.folder.mailbox.role === 'drafts' || undefined),
     deleted: has('deleted'),
     attachments: attachmentCount(head) || undefined,
     labels: labelsOf(head),

@@ -1,7 +1,8 @@
 import { identityOf } from '../../mailstore/messages/identity.ts';
 import type { Candidate, Found } from '../../mailstore/search/merge.ts';
 import type { Position } from '../../mailstore/search/source.ts';
-import { formatCursor, hashOf, parseCursor } from '../results/ids.ts';
+import { hashOf } from '../../support/checksum.ts';
+import { formatCursor, parseCursor } from '../results/ids.ts';
 
 /** What a search's cursor holds. */
 export interface Bookmark extends Position {
@@ -28,13 +29,13 @@ export function writeBookmark(
     .filter((hit) => hit.arrival === arrival)
     .slice(-SHOWN_KEPT)
     .map(markOf);
-  return formatCursor(scope, [arrival / 1000, source.key, uid, Number(source.check), Number(hadGap), ...shown]);
+  return formatCursor(scope, [arrival / 1000, source.key, uid, Number(source.folder.check), Number(hadGap), ...shown]);
 }
 
 export function wasShown(hit: Found, bookmark: Bookmark | undefined): boolean {
   return hit.arrival === bookmark?.arrival && hit.source.key !== bookmark.key && bookmark.shown.includes(markOf(hit));
 }
 
-function markOf({ source, head }: Found): number {
-  return hashOf(source.view.account.name, identityOf(head));
+function markOf({ folder, head }: Found): number {
+  return hashOf(folder.account.name, identityOf(head));
 }

@@ -1,21 +1,21 @@
 import type { Body } from '../../content/body.ts';
 import { withoutQuotedHistory } from '../../content/text/quoted-history.ts';
-import { SUMMARY } from '../../mailstore/folder.ts';
-import { Survey } from '../../mailstore/gaps.ts';
-import type { AccountView } from '../../mailstore/mail-account.ts';
-import { everywhere } from '../../mailstore/mailboxes/scope.ts';
+import { currentListing } from '../../mailstore/mailboxes/listing.ts';
+import { BINS, everywhere } from '../../mailstore/mailboxes/scope.ts';
 import { type Message, readBodies } from '../../mailstore/messages/bodies.ts';
-import { LINKS } from '../../mailstore/messages/identity.ts';
-import { groupBy } from '../../support/collections.ts';
+import { readHeads, SUMMARY } from '../../mailstore/messages/heads.ts';
+import { NoSuchMessage } from '../../mailstore/messages/sections.ts';
+import { LINKS } from '../../mailstore/search/linked.ts';
+import type { Stage } from '../../mailstore/stage.ts';
 import { FINDING_SHARE, READING_SHARE } from '../../support/limits.ts';
 import type { Call } from '../call.ts';
 import { LINKS_NOTE } from '../read/get-message.ts';
-import { type MessageAddress, notFound, withMessage } from '../read/locate.ts';
-import { formatCursor, parseCursor } from '../results/ids.ts';
-import { PageCache } from '../results/page-cache.ts';
+import { locate, type MessageAddress } from '../read/locate.ts';
+import { formatCursor, idOf, parseCursor } from '../results/ids.ts';
+import { keyOf, PageCache } from '../results/page-cache.ts';
 import { jsonBytes, roomBeside, rowsWithin, textWithin } from '../results/paging.ts';
 import { type Summary, summarize } from '../results/summary.ts';
-import { Conversation } from './gather.ts';
+import { Conversation } from './conversation.ts';
 import { compareOrder, type Member, oldestFirst } from './member.ts';
 
 interface ThreadRow extends Summary {
@@ -36,57 +36,54 @@ interface ThreadPage {
 }
 
 const REPLY = { ...SUMMARY, headerFields: [...SUMMARY.headerFields, 'in-reply-to', 'references'] };
-const BODIES_AT_ONCE = 25;
+/** Bodies are read this many at once, and more while they are small. */
+const BATCH = { least: 25, most: 100, bytes: 500_000 };
 /** More than one page holds. Nearer the end the conversation is looked for again, so a new reply is not missed. */
 const STILL_FAR_FROM_END = 150;
 
 const conversations = new PageCache<Member[]>();
 
 export async function getThread(call: Call, request: MessageAddress & { cursor?: string }): Promise<ThreadPage> {
-  const [view, survey] = [call.view(), new Survey(call)];
-  const seed = await withMessage(call, request, LINKS, async ({ check }, head) => ({ head, check }));
-  const scope = ['thread', seed.head.id];
+  const [account, { gaps }] = [call.account(), call.stage];
+  // The listing travels with the first message. It is awaited later, where its failure is told.
+  const finding = call.stage.until(FINDING_SHARE);
+  if (request.cursor === undefined) currentListing(finding, account).catch(() => {});
+  const seed = await locate(call, request, LINKS);
+  const scope = ['thread', idOf(seed)];
   const [toCome = 0, ...after] = request.cursor === undefined ? [] : parseCursor(scope, request.cursor);
   const isFirstPage = after.length === 0;
   const remaining = (all: Member[]): Member[] =>
     all.filter(({ order }) => isFirstPage || compareOrder(order, after) > 0);
 
-  const key = view.account.name + seed.head.id;
-  let members = (isFirstPage ? [] : (conversations.get(key) ?? [])).filter((member) => member.view === view);
+  let members = (isFirstPage ? [] : (conversations.get(keyOf(seed)) ?? [])).filter(
+    ({ folder }) => folder.account === account,
+  );
   if (remaining(members).length < STILL_FAR_FROM_END) {
-    const signal = call.until(FINDING_SHARE);
-    const home = { view, mailbox: seed.head.mailbox, check: seed.check };
-    const places = await everywhere(view, survey, signal, true);
-    const fresh = await new Conversation(survey, signal).gather(seed.head, home, places);
+    const fresh = await new Conversation(finding, await everywhere(finding, account, BINS)).gather(seed);
     // A message deleted meanwhile may have been the only link to the rest.
     members = [...new Map([...members, ...fresh].map((one) => [one.identity, one])).values()].sort(oldestFirst);
-    if (survey.isComplete) conversations.set(key, members, members.length * 200);
+    if (gaps.allowTotal) conversations.set(keyOf(seed), members, members.length * 200);
   }
 
   const queue = remaining(members);
   if (queue.length < toCome) {
-    survey.note(
+    gaps.note(
       '',
       `${toCome - queue.length} later message(s) were deleted meanwhile, or the ones that tied them to this conversation.`,
     );
   }
-  const { read, reached } = await readPage(queue, view, survey, call.until(READING_SHARE));
-  if (queue.length) survey.assertAny(read);
-  if (!read.length && isFirstPage) throw notFound(request.id, seed.head);
-  const vanished = reached - read.length;
-  const total = survey.isComplete ? members.length - vanished : undefined;
-  const fields = { total, messages: [], incomplete: survey.incomplete() };
+  const { read, reached, vanished } = await readPage(call.stage.until(READING_SHARE), queue);
+  if (queue.length) gaps.assertAny(read);
+  if (!read.length && isFirstPage) throw new NoSuchMessage(request.id, seed.folder);
+  const total = gaps.allowTotal ? members.length - vanished : undefined;
+  const fields = { total, messages: [], incomplete: gaps.sentences() };
   const room = roomBeside(fields);
   const messages = rowsWithin(
-    read.map((entry) => rowOf(entry, view, room)),
+    read.map((entry) => rowOf(entry, room)),
     room,
   );
-  const last =
-    messages.length < read.length
-      ? read[messages.length - 1]?.member
-      : reached < queue.length
-        ? queue[reached - 1]
-        : undefined;
+  const lastReached = reached < queue.length ? queue[reached - 1] : undefined;
+  const last = messages.length < read.length ? read[messages.length - 1]?.member : lastReached;
   const next_cursor = last && formatCursor(scope, [queue.length - queue.indexOf(last) - 1, ...last.order]);
   return { total, messages, next_cursor, incomplete: fields.incomplete };
 }
@@ -100,48 +97,49 @@ interface ReadMember {
 
 /** Reads members in order until they fill a page. */
 async function readPage(
+  stage: Stage,
   queue: Member[],
-  view: AccountView,
-  survey: Survey,
-  signal: AbortSignal,
-): Promise<{ read: ReadMember[]; reached: number }> {
+): Promise<{ read: ReadMember[]; reached: number; vanished: number }> {
   const read: ReadMember[] = [];
-  let reached = 0;
-  for (let room = roomBeside({}); room > 0 && reached < queue.length && !(signal.aborted && reached); ) {
-    const batch = queue.slice(reached, reached + BODIES_AT_ONCE);
-    const places = [...groupBy(batch, ({ check }) => check).values()].flatMap((group) =>
-      group[0] ? { ...group[0], group } : [],
-    );
-    const loaded = await survey.visit(places, 'read', ({ mailbox, check, group }) =>
-      view.reopen(mailbox, check, signal, async (folder) => {
-        const bodies = await readBodies(
-          folder,
-          await folder.heads(
-            group.map(({ uid }) => uid),
-            REPLY,
-          ),
-          'auto',
-        );
-        return group.flatMap((member) =>
-          bodies.filter(({ message }) => message.head.uid === member.uid).map((one) => ({ member, ...one })),
-        );
-      }),
-    );
-    for (const entry of loaded.flat().sort((a, b) => oldestFirst(a.member, b.member))) {
+  let [reached, vanished] = [0, 0];
+  for (let room = roomBeside({}); room > 0 && reached < queue.length && !(stage.signal.aborted && reached); ) {
+    const batch = nextBatch(queue.slice(reached, reached + BATCH.most));
+    const loaded = await stage.gaps.byFolder(batch, 'read', async (members, folder) => {
+      const heads = await readHeads(
+        stage,
+        folder,
+        members.map(({ uid }) => uid),
+        REPLY,
+      );
+      vanished += members.length - heads.length;
+      const bodies = await readBodies(stage, heads, 'auto');
+      return members.flatMap((member) =>
+        bodies.filter(({ message }) => message.head.uid === member.uid).map((one) => ({ member, ...one })),
+      );
+    });
+    for (const entry of loaded.sort((a, b) => oldestFirst(a.member, b.member))) {
       const ownText = withoutQuotedHistory(entry.body, entry.message.head.headers);
       read.push({ ...entry, ownText });
       room -= 150 + ownText.length;
     }
     reached += batch.length;
   }
-  return { read, reached };
+  return { read, reached, vanished };
 }
 
-function rowOf({ message, body, ownText }: ReadMember, view: AccountView, room: number): ThreadRow {
+function nextBatch(members: Member[]): Member[] {
+  let bytes = 0;
+  return members.filter(({ size }, n) => {
+    bytes += size;
+    return n < BATCH.least || bytes <= BATCH.bytes;
+  });
+}
+
+function rowOf({ message, body, ownText }: ReadMember, room: number): ThreadRow {
   const notes = [...message.incomplete, ...(body.linksShortened && ownText.includes('](') ? [LINKS_NOTE] : [])];
   const row = {
-    mailbox: message.head.mailbox.name,
-    ...summarize(message.head, view),
+    mailbox: message.head.folder.mailbox.name,
+    ...summarize(message.head),
     hidden_chars: body.hidden || undefined,
   };
   const whole = {

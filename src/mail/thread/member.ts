@@ -1,14 +1,15 @@
-import type { Head } from '../../mailstore/folder.ts';
-import type { Place } from '../../mailstore/gaps.ts';
-import { rankOf } from '../../mailstore/mailboxes/names.ts';
+import type { Folder } from '../../mailstore/folder.ts';
+import { rankOf } from '../../mailstore/mailboxes/mailbox.ts';
+import type { Head } from '../../mailstore/messages/heads.ts';
 import { identityOf } from '../../mailstore/messages/identity.ts';
-import { hashOf } from '../results/ids.ts';
+import { hashOf } from '../../support/checksum.ts';
 import { timeOf } from '../results/summary.ts';
 
 /** One message of a conversation, and where to read it. */
-export interface Member extends Place {
+export interface Member {
+  folder: Folder;
   uid: number;
-  check: string;
+  size: number;
   /** The same for every copy. */
   identity: number;
   /** Oldest first: the date, the number of ancestors with that date, the time of arrival, and the identity. */
@@ -29,7 +30,7 @@ export function compareOrder(a: number[], b: number[]): number {
 
 /** Of two copies, the one that was not thrown away, and then the one in the more usual mailbox. */
 export function isPreferred(a: Member, b: Member): boolean {
-  const rank = ({ mailbox, uid }: Member): number[] => [
+  const rank = ({ folder: { mailbox }, uid }: Member): number[] => [
     Number(/junk|trash/.test(mailbox.role ?? '')),
     rankOf(mailbox),
     hashOf(mailbox.path),
@@ -38,8 +39,8 @@ export function isPreferred(a: Member, b: Member): boolean {
   return compareOrder(rank(a), rank(b)) < 0;
 }
 
-export function candidateOf(head: Head, place: Place & { check: string }): Candidate {
-  const { headers, uid, arrival } = head;
+export function candidateOf(head: Head): Candidate {
+  const { folder, headers, uid, size, arrival } = head;
   // Broken senders write the same stand-in for every missing id.
   const idsOf = (name: string): string[] =>
     headers.messageIds(name).filter((id) => !/^(null|nil|undefined)$/i.test(id));
@@ -47,7 +48,7 @@ export function candidateOf(head: Head, place: Place & { check: string }): Candi
   const answered = idsOf('in-reply-to').slice(/^\s*</.test(headers.raw('in-reply-to')) ? 0 : -1);
   const [own, references, identity] = [idsOf('message-id'), idsOf('references'), hashOf(identityOf(head))];
   return {
-    member: { ...place, uid, identity, order: [timeOf(head) / 1000, 0, arrival / 1000, identity] },
+    member: { folder, uid, size, identity, order: [timeOf(head) / 1000, 0, arrival / 1000, identity] },
     ownId: own[0],
     parentId: answered[0] ?? references.at(-1),
     ids: [...new Set([...own, ...answered, ...references])],

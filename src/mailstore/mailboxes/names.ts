@@ -1,7 +1,8 @@
+// Reads the name or role of a mailbox as a person or a model means it.
 import { distance } from 'fastest-levenshtein';
-import { type Mailbox, ROLES, roleByName, shortName } from '../../imap/commands/list.ts';
 import { UserError } from '../../support/errors.ts';
 import { fold, quoted } from '../../support/text.ts';
+import { inUsualOrder, isBelow, type Mailbox, shortName } from './mailbox.ts';
 
 const ALL_HINT = 'search_messages covers all of them, and an id needs the mailbox that came with it';
 
@@ -19,6 +20,11 @@ export function caseless(text: string): string {
   return text.normalize('NFC').toLowerCase();
 }
 
+export function roleMeantBy(written: string): string {
+  const word = caseless(written.trim());
+  return word === 'spam' ? 'junk' : word;
+}
+
 /** The mailboxes that a name can mean, by the strictest reading that finds any. */
 export function mailboxesNamed(mailboxes: Mailbox[], written: string): Mailbox[] {
   const wanted = caseless(written.trim());
@@ -29,7 +35,7 @@ export function mailboxesNamed(mailboxes: Mailbox[], written: string): Mailbox[]
     ({ role }) => role === written,
     ({ name }) => name.normalize('NFC') === written.trim().normalize('NFC'),
     ({ name }) => caseless(name) === wanted,
-    ({ role }) => role === (wanted === 'spam' ? 'junk' : wanted),
+    ({ role }) => role === roleMeantBy(wanted),
     (mailbox) =>
       [mailbox.name, shortName(mailbox)].some((name) =>
         [name, withSlashes(name, mailbox)].map(caseless).includes(wanted),
@@ -38,15 +44,22 @@ export function mailboxesNamed(mailboxes: Mailbox[], written: string): Mailbox[]
   return readings.map((reading) => mailboxes.filter(reading)).find(({ length }) => length) ?? [];
 }
 
-/** The one mailbox of that name or role. */
+/** The mailbox of that very name, or else every mailbox of that role, or else the one that the name can mean. */
+export function chooseMailboxes(mailboxes: Mailbox[], written: string): Mailbox[] {
+  const ofRole = mailboxes.filter(({ role, selectable }) => selectable && role === roleMeantBy(written));
+  const isAName = mailboxes.some(({ name }) => name === written);
+  return ofRole.length > 1 && !isAName ? ofRole : [chooseMailbox(mailboxes, written)];
+}
+
+/** The one mailbox of that name, or the one with the best claim to that role. */
 export function chooseMailbox(mailboxes: Mailbox[], written: string): Mailbox {
-  const [first, ...others] = mailboxesNamed(mailboxes, written);
+  const [first, ...others] = inUsualOrder(mailboxesNamed(mailboxes, written));
   const list = (some: Mailbox[]): string =>
     some
       .slice(0, 5)
       .map(({ name }) => quoted(name))
       .join(', ');
-  if (first && others.length && first.role !== caseless(written)) {
+  if (first && others.length && first.role !== roleMeantBy(written)) {
     throw new UserError(`${quoted(written)} could mean ${list([first, ...others])}. Use the exact name.`);
   }
   if (first?.selectable) return first;
@@ -72,37 +85,4 @@ export function chooseMailbox(mailboxes: Mailbox[], written: string): Mailbox {
     `There is no mailbox ${quoted(written)}. The nearest names are ${list(nearest.slice(0, 3).map(({ mailbox }) => mailbox))}`,
     hint,
   );
-}
-
-function isBelow({ name, delimiter }: Mailbox, parent: string): boolean {
-  return delimiter !== '' && name.startsWith(parent + delimiter);
-}
-
-/** The inbox first, then the other roles, then by name. */
-export function inUsualOrder(mailboxes: Mailbox[]): Mailbox[] {
-  const { compare } = new Intl.Collator('en', { numeric: true });
-  return mailboxes.toSorted((a, b) => rankOf(a) - rankOf(b) || compare(a.name, b.name) || (a.path < b.path ? -1 : 1));
-}
-
-export function rankOf({ role }: Mailbox): number {
-  return role ? ROLES.indexOf(role) : ROLES.length;
-}
-
-/** The mailboxes that hold each message once, likeliest first. Gmail's All Mail holds all but junk and trash. */
-export function mailboxesToSearch(mailboxes: Mailbox[], isGmail: boolean, withDiscarded: boolean): Mailbox[] {
-  const isBin = (mailbox: Mailbox): boolean =>
-    /^(junk|trash)$/.test(mailbox.role ?? '') || /^(junk|spam|trash)$/i.test(shortName(mailbox));
-  const bins = mailboxes.filter(isBin);
-  const isDiscarded = (mailbox: Mailbox): boolean => bins.some((bin) => bin === mailbox || isBelow(mailbox, bin.name));
-  const selectable = inUsualOrder(mailboxes.filter((mailbox) => mailbox.selectable));
-  const allMail = isGmail ? selectable.filter(({ role }) => role === 'all') : [];
-  // With All Mail hidden, Starred and Important may be the only way to some archived mail.
-  const kept = allMail.length
-    ? allMail
-    : selectable.filter((mailbox) => (isGmail || !mailbox.virtual) && !isDiscarded(mailbox));
-  return withDiscarded ? [...kept, ...(allMail.length ? bins : selectable.filter(isDiscarded))] : kept;
-}
-
-export function repeatsOthers(mailbox: Mailbox): boolean {
-  return mailbox.virtual || roleByName(mailbox) === 'all';
 }

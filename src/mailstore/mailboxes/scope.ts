@@ -1,22 +1,28 @@
-import { quoted } from '../../support/text.ts';
-import type { Place, Survey } from '../gaps.ts';
-import type { AccountView, Listing } from '../mail-account.ts';
-import { mailboxesToSearch } from './names.ts';
+// Which mailboxes stand for "all mail".
+import type { Folder } from '../folder.ts';
+import { accountPlace } from '../gaps.ts';
+import type { MailAccount } from '../mail-account.ts';
+import { ALL_MAIL_NOT_SHOWN, hasLabels } from '../quirks/labels.ts';
+import type { Stage } from '../stage.ts';
+import { currentListing } from './listing.ts';
+import { isBelow, type Mailbox, type Role } from './mailbox.ts';
 
-/** Where to look when no mailbox is named. It lists afresh, so that a new mailbox is not missed. */
-export async function everywhere(
-  view: AccountView,
-  survey: Survey,
-  signal: AbortSignal,
-  withDiscarded: boolean,
-  fresh?: Listing,
-): Promise<Place[]> {
-  const { mailboxes, isGmail } = fresh ?? (await view.list(signal));
-  if (isGmail && !mailboxes.some(({ role }) => role === 'all')) {
-    survey.note(
-      `the account ${quoted(view.account.name)}`,
-      "Gmail's All Mail is not shown for $, so archived mail without a label was not searched. It is switched on in Gmail under Settings > Labels.",
-    );
-  }
-  return mailboxesToSearch(mailboxes, isGmail, withDiscarded).map((mailbox) => ({ view, mailbox }));
+export type Bin = Extract<Role, 'junk' | 'trash'>;
+export const BINS: Bin[] = ['junk', 'trash'];
+
+/** The folders that hold each message, likeliest first. Of junk and trash, only the `bins` are among them. */
+export async function everywhere(stage: Stage, account: MailAccount, bins: Bin[] = []): Promise<Folder[]> {
+  const listing = await currentListing(stage, account);
+  listing.noteUnreadable(stage);
+  const selectable = listing.mailboxes.filter((mailbox) => mailbox.selectable);
+  const inBin = (roles: Bin[]): Mailbox[] => {
+    const tops = listing.mailboxes.filter(({ role }) => roles.some((bin) => bin === role));
+    return selectable.filter((mailbox) => tops.some((top) => top === mailbox || isBelow(mailbox, top.name)));
+  };
+  const discarded = inBin(BINS);
+  let kept = selectable.filter((mailbox) => !discarded.includes(mailbox));
+  if (!hasLabels(account.server)) kept = kept.filter(({ virtual }) => !virtual);
+  else if (kept.some(({ role }) => role === 'all')) kept = kept.filter(({ role }) => role === 'all');
+  else stage.gaps.note(accountPlace(account), ALL_MAIL_NOT_SHOWN);
+  return [...kept, ...inBin(bins)].map((mailbox) => listing.folderOf(mailbox));
 }

@@ -1,13 +1,14 @@
+// What messages show and what they have attached, with as little downloaded as possible.
 import { type Body, renderBody } from '../../content/body.ts';
 import type { LinkMode } from '../../content/html/link-addresses.ts';
 import { parseMessage } from '../../content/mime/parse.ts';
 import { allParts, hidesContent, isMultipart, type Part, type Sections } from '../../content/mime/part.ts';
 import { type Layout, layOut, sectionOf } from '../../content/mime/shown-and-attached.ts';
-import { UserError } from '../../support/errors.ts';
 import { BODY_BYTES, DOWNLOAD_CHUNK_BYTES, PREVIEW_MAX_BYTES, RAW_MESSAGE_BYTES } from '../../support/limits.ts';
 import { megabytes } from '../../support/text.ts';
-import type { Folder, Head } from '../folder.ts';
-import { download, fetchNeeds, type Need } from './sections.ts';
+import type { Stage } from '../stage.ts';
+import { type Head, placeOf, readable } from './heads.ts';
+import { download, fetchNeeds, MessageFailure, type Need, NoSuchMessage, unreadable } from './sections.ts';
 
 export interface Message extends Layout {
   head: Head;
@@ -28,20 +29,27 @@ export function usableStructure({ structure, size, headers }: Head): Part | unde
   return /^multipart\//i.test(headers.raw('content-type')) && !isMultipart(structure) ? undefined : structure;
 }
 
+/** The files that a mail app would show a paper clip for. */
+export function attachmentCount(head: Head): number {
+  const raw = head.sections.get('');
+  const root = usableStructure(head) ?? (raw ? parseMessage(raw).root : head.structure);
+  return root ? layOut(root).attachments.filter(({ inline }) => !inline).length : 0;
+}
+
 /** Works out what a message shows and what it has attached. Only a useless structure costs a download. */
-export async function openMessage(folder: Folder, head: Head): Promise<Message> {
+export async function openMessage(stage: Stage, head: Head): Promise<Message> {
   const usable = usableStructure(head);
   const start = head.sections.get('');
   if (!usable && head.size <= RAW_MESSAGE_BYTES) {
     const raw =
       start && start.length === head.size
         ? start
-        : await download(folder, head, '', head.size, RAW_MESSAGE_BYTES * 1.1);
+        : await download(stage, head, { section: '', size: head.size, limit: RAW_MESSAGE_BYTES * 1.1 });
     const { root, sections } = parseMessage(raw);
     return { head, ...layOut(root), sections, isParsedHere: true, incomplete: [] };
   }
   const tooLarge = `The server cannot describe this message's parts, and at ${megabytes(head.size)} it is over the ${megabytes(RAW_MESSAGE_BYTES)} limit for reading it whole. Open it in a mail app.`;
-  if (!head.structure) throw new UserError(tooLarge);
+  if (!head.structure) throw new MessageFailure(tooLarge);
   const layout = layOut(head.structure);
   if (start) adoptStart(head.structure, head.sections, start);
   const incomplete = usable ? [] : [tooLarge];
@@ -71,7 +79,7 @@ function adoptStart(root: Part, sections: Sections, start: Buffer): void {
 }
 
 /** What the body takes that is not in hand. */
-export function bodyNeeds({ head, blocks, sections, isParsedHere }: Message): Need[] {
+function bodyNeeds({ head, blocks, sections, isParsedHere }: Message): Need[] {
   if (isParsedHere) return [];
   return blocks.flatMap((block) => {
     // The plain text is shown only if the HTML has no words, so it is fetched only while it is cheap.
@@ -83,25 +91,56 @@ export function bodyNeeds({ head, blocks, sections, isParsedHere }: Message): Ne
   });
 }
 
-/** Fetches whole sections, together where it can. `extras` are wanted only as far as their length. */
-export async function fetchWhole(folder: Folder, needs: Need[], extras: Need[] = []): Promise<void> {
-  await fetchNeeds(folder, [...needs.filter(({ length }) => length <= DOWNLOAD_CHUNK_BYTES), ...extras]);
+/** Fetches what is small enough for all the messages together. Returns the heads that the server failed on. */
+function fetchTogether(stage: Stage, needs: Need[], extras: Need[] = []): Promise<Head[]> {
+  return fetchNeeds(stage, [...needs.filter(({ length }) => length <= DOWNLOAD_CHUNK_BYTES), ...extras]);
+}
+
+/** Downloads what did not come whole, and draws the body. */
+async function finish(stage: Stage, message: Message, needs: Need[], links: LinkMode): Promise<Body> {
   for (const { head, section, length } of needs) {
     const got = head.sections.get(section)?.length ?? -1;
     const size = length - SIZE_SLACK_BYTES;
     const isWhole = got >= 0 && got < length && (got > 0 || size <= 2 || section.endsWith('HEADER'));
-    if (!isWhole) head.sections.set(section, await download(folder, head, section, size, BODY_BYTES * 2));
+    if (!isWhole) head.sections.set(section, await download(stage, head, { section, size, limit: BODY_BYTES * 2 }));
   }
+  return renderBody(message.blocks, message.sections, links);
 }
 
-/** The bodies of several messages, in few round trips. One that has vanished meanwhile is an error. */
+/** `extras` come along, and are wanted only as far as their length. */
+export async function readBody(stage: Stage, message: Message, links: LinkMode, extras: Need[]): Promise<Body> {
+  const needs = bodyNeeds(message);
+  await fetchTogether(stage, needs, extras);
+  return finish(stage, message, needs, links);
+}
+
+/**
+ * The bodies of many messages at once. One that cannot be read is a gap, and `isCounted` says that a total includes it
+ * rightly.
+ */
 export async function readBodies(
-  folder: Folder,
+  stage: Stage,
   heads: Head[],
   links: LinkMode,
+  isCounted = true,
 ): Promise<{ message: Message; body: Body }[]> {
-  const messages: Message[] = [];
-  for (const head of heads) messages.push(await openMessage(folder, head));
-  await fetchWhole(folder, messages.flatMap(bodyNeeds));
-  return messages.map((message) => ({ message, body: renderBody(message.blocks, message.sections, links) }));
+  const unlessFailing = async <T>(head: Head, work: () => Promise<T>): Promise<T[]> => {
+    try {
+      return [await work()];
+    } catch (error) {
+      if (!(error instanceof MessageFailure)) throw error;
+      stage.gaps.fail(placeOf(stage, head), 'read', error, isCounted && !(error instanceof NoSuchMessage));
+      return [];
+    }
+  };
+  const opening = readable(stage, heads, isCounted).map((head) => unlessFailing(head, () => openMessage(stage, head)));
+  const needsOf = new Map((await Promise.all(opening)).flat().map((message) => [message, bodyNeeds(message)]));
+  const failed = await fetchTogether(stage, [...needsOf.values()].flat());
+  const reading = [...needsOf].map(([message, needs]) =>
+    unlessFailing(message.head, async () => {
+      if (failed.includes(message.head)) throw unreadable();
+      return { message, body: await finish(stage, message, needs, links) };
+    }),
+  );
+  return (await Promise.all(reading)).flat();
 }

@@ -1,13 +1,21 @@
-import { groupBy, sum } from '../../support/collections.ts';
-import { EXACT_TOTAL_HITS, SCAN_BODIES, SCAN_MESSAGES } from '../../support/limits.ts';
-import type { Folder, Head } from '../folder.ts';
-import type { Survey } from '../gaps.ts';
+// The second half of a search: goes through the folders' candidates newest first, deciding what is left to decide and
+// dropping copies, until a page is full.
+import { sum } from '../../support/collections.ts';
+import { COPY_LOOK_BACK, EXACT_TOTAL_HITS, SCAN_BODIES, SCAN_MESSAGES } from '../../support/limits.ts';
+import type { Folder } from '../folder.ts';
+import { type Head, readHeads } from '../messages/heads.ts';
 import { identityOf } from '../messages/identity.ts';
+import { holdsOnlyStubs } from '../quirks/stub-folders.ts';
+import type { Stage } from '../stage.ts';
 import type { Hit } from './arrival-order.ts';
+import { mayBeInBody } from './filter.ts';
+import { whatServerDoes } from './matches.ts';
 import type { Source } from './source.ts';
+import { passing } from './verify.ts';
 
 export interface Candidate extends Hit {
   source: Source;
+  folder: Folder;
 }
 
 export interface Found extends Candidate {
@@ -17,6 +25,7 @@ export interface Found extends Candidate {
 export interface Merged {
   /** In order. There may be more than the limit. */
   found: Found[];
+  /** Given if it is exact for the folders that were searched. */
   total: number | undefined;
   /** The last candidate that was looked at, if others follow it. */
   stoppedAt: Candidate | undefined;
@@ -26,58 +35,75 @@ export interface Merged {
 const BODIES_AT_ONCE = 30;
 const HEADS_AT_ONCE = 250;
 
+export async function merge(stage: Stage, all: Source[], limit: number): Promise<Merged> {
+  const sources = all.filter(({ count }) => count !== 0);
+  const merger = new Merger(stage, sources);
+  const merged = await merger.merge(limit);
+  if (merger.notMail.size)
+    return merge(
+      stage,
+      sources.filter((source) => !merger.notMail.has(source)),
+      limit,
+    );
+  const faults = sources.flatMap((source) => source.faults);
+  if (faults.length && merged.total === undefined && merged.found.length >= limit && stage.gaps.allowTotal)
+    stage.gaps.note('', `${whatServerDoes(faults)}, so the matches were picked out here, and not all counted.`, true);
+  return merged;
+}
+
 function compare(a: Candidate, b: Candidate): number {
   return b.arrival - a.arrival || a.source.key - b.source.key || b.uid - a.uid;
 }
 
-/** Goes through the mailboxes' hits newest first, checking each and dropping copies, until a page is full. */
-export class Merger {
+class Merger {
+  /** The folders that turned out to hold no mail. What was merged with them is void. */
+  readonly notMail = new Set<Source>();
   private readonly firstSeenIn = new Map<string, Source>();
-  private readonly sources: Source[];
   /** A check here has rejected a hit that the server counted. */
   private hasRejected = false;
 
   constructor(
-    sources: Source[],
-    private readonly survey: Survey,
-    private readonly signal: AbortSignal,
-  ) {
-    this.sources = sources.filter(({ count }) => count !== 0);
-  }
+    private readonly stage: Stage,
+    private readonly sources: Source[],
+  ) {}
 
   async merge(limit: number): Promise<Merged> {
     const { sources } = this;
     const serverCount = sum(sources.map(({ count }) => count ?? Number.NaN));
-    const mayRepeat = new Set(sources.map(({ view }) => view)).size < sources.length;
+    const mayRepeat = new Set(sources.map(({ folder }) => folder.account)).size < sources.length;
     const mayReject = sources.some((source) => source.mayReject);
-    const isCountedHere = (mayRepeat || mayReject) && serverCount <= EXACT_TOTAL_HITS;
+    const readsBodies = sources.some(({ rest }) => rest && mayBeInBody(rest));
+    // Where the server cannot search, even a rare word has many candidates.
+    const isScan = !readsBodies && sources.some(({ faults }) => faults.length);
+    const isCountedHere = (mayRepeat || mayReject) && serverCount <= (isScan ? COPY_LOOK_BACK : EXACT_TOTAL_HITS);
     const earlier = mayRepeat || isCountedHere ? await this.recallEarlierPages(isCountedHere) : 0;
 
-    const readsBodies = sources.some(({ verifier }) => verifier.readsBodies);
-    const batchSize = readsBodies ? BODIES_AT_ONCE : mayReject || isCountedHere ? HEADS_AT_ONCE : limit + 1;
+    let batchSize = mayReject || isCountedHere ? HEADS_AT_ONCE : limit + 1;
+    if (readsBodies) batchSize = BODIES_AT_ONCE;
     const { queue, isLast } = this.candidates();
     const bound = Math.min(queue.length, readsBodies ? SCAN_BODIES : SCAN_MESSAGES);
     const found: Found[] = [];
     let checked = 0;
-    while (checked < bound && (found.length <= limit || isCountedHere)) {
+    while (checked < bound && (found.length <= limit || isCountedHere) && !this.notMail.size) {
       const batch = queue.slice(checked, Math.min(bound, checked + batchSize));
-      const passing = await this.load(batch, true);
+      const passed = await this.load(batch, true);
       // What the deadline cut short is left to the next page, which could not otherwise reach it.
-      if (this.signal.aborted && checked > 0) break;
-      found.push(...passing.filter((hit) => this.isFirstCopy(hit)));
+      if (this.stage.signal.aborted && checked > 0) break;
+      found.push(...passed.filter((hit) => this.isFirstCopy(hit)));
       checked += batch.length;
     }
 
     const isDone = isLast && checked === queue.length;
     const isServerCountTrue = !mayRepeat && !mayReject && !this.hasRejected && !Number.isNaN(serverCount);
-    const isAllSeen = isDone && (isCountedHere || sources.every((source) => !source.earlier.length));
-    const total = isAllSeen ? earlier + found.length : isServerCountTrue ? serverCount : undefined;
+    const isAllSeen = isDone && (isCountedHere || sources.every(({ isLaterPage }) => !isLaterPage));
+    let total = isServerCountTrue ? serverCount : undefined;
+    if (isAllSeen) total = earlier + found.length;
     return { found, total, stoppedAt: isDone ? undefined : queue[checked - 1], checked };
   }
 
-  /** All hits in order, as far as every mailbox's own are known. */
+  /** All hits in order, as far as every folder's own are known. */
   private candidates(): { queue: Candidate[]; isLast: boolean } {
-    const lists = this.sources.map((source) => source.next.map((hit) => ({ ...hit, source })));
+    const lists = this.sources.map((source) => source.next.map((hit) => ({ ...hit, source, folder: source.folder })));
     const [horizon] = lists.flatMap((list) => (list[0]?.source.isLast ? [] : list.slice(-1))).sort(compare);
     const queue = lists.flat().filter((hit) => !horizon || compare(hit, horizon) <= 0);
     return { queue: queue.sort(compare), isLast: !horizon };
@@ -85,34 +111,32 @@ export class Merger {
 
   /** Notes the messages that earlier pages showed, so that their copies are not shown now. Returns how many. */
   private async recallEarlierPages(verify: boolean): Promise<number> {
-    const hits = this.sources.flatMap((source) => source.earlier.map((uid) => ({ uid, arrival: 0, source })));
+    const hits = this.sources.flatMap((source) =>
+      source.earlier.map((uid) => ({ uid, arrival: 0, source, folder: source.folder })),
+    );
     return (await this.load(hits, verify)).filter((hit) => this.isFirstCopy(hit)).length;
   }
 
   /** Two alike in one mailbox are both shown, as a mail app shows them. */
   private isFirstCopy({ head, source }: Found): boolean {
-    const identity = source.view.account.name + identityOf(head);
+    const identity = source.folder.account.name + identityOf(head);
     const first = this.firstSeenIn.get(identity) ?? source;
     this.firstSeenIn.set(identity, first);
     return first === source;
   }
 
   private async load(batch: Candidate[], verify: boolean): Promise<Found[]> {
-    const places = [...groupBy(batch, ({ source }) => source)].map(([source, hits]) => ({ ...source, source, hits }));
-    const loaded = await this.survey.visit(places, 'read', async ({ source, hits }) => {
-      const { view, mailbox, check, verifier } = source;
+    const { stage } = this;
+    const found = await stage.gaps.byFolder(batch, 'read', async (hits, folder) => {
+      const { source } = hits[0] as Candidate;
       const unknown = hits.map(({ uid }) => uid).filter((uid) => !source.heads.has(uid));
       const known = hits.flatMap(({ uid }) => source.heads.get(uid) ?? []);
-      const read = async (folder: Folder): Promise<Head[]> => {
-        const all = [...known, ...(await folder.heads(unknown))];
-        return verify ? verifier.passing(folder, all) : all;
-      };
-      const needsServer = unknown.length > 0 || (verify && verifier.mayReject);
-      const heads = needsServer ? await view.reopen(mailbox, check, this.signal, read) : known;
-      return heads.map((head) => ({ uid: head.uid, arrival: head.arrival, source, head }));
+      const all = [...known, ...(await readHeads(stage, folder, unknown))];
+      if (!source.isNamed && (await holdsOnlyStubs(stage, folder, all))) this.notMail.add(source);
+      const heads = verify && source.rest && !this.notMail.has(source) ? await passing(stage, source.rest, all) : all;
+      return heads.map((head) => ({ uid: head.uid, arrival: head.arrival, source, folder, head }));
     });
-    const found = loaded.flat().sort(compare);
     this.hasRejected ||= found.length < batch.length;
-    return found;
+    return found.sort(compare);
   }
 }

@@ -1,25 +1,35 @@
-import { hashOf, staleCursor } from '../../mail/results/ids.ts';
-import type { Filter } from '../../mail/search/query.ts';
-import { EXACT_TOTAL_HITS, SCAN_MESSAGES, SORT_HERE_HITS } from '../../support/limits.ts';
-import type { Head, HeadRequest } from '../folder.ts';
-import type { Place, Survey } from '../gaps.ts';
-import { rankOf } from '../mailboxes/names.ts';
-import { ArrivalOrder, type Hit, type Window } from './arrival-order.ts';
-import { narrow } from './narrow.ts';
-import { Verifier } from './verify.ts';
+// The first half of a search: each folder's candidates, in order. merge.ts makes one page of them.
 
-export interface Target extends Place {
-  filter: Filter;
-}
+import { hashOf } from '../../support/checksum.ts';
+import { staleCursor } from '../../support/errors.ts';
+import { EXACT_TOTAL_HITS, PARTIAL_SCAN_MESSAGES, SCAN_MESSAGES } from '../../support/limits.ts';
+import type { Folder } from '../folder.ts';
+import type { MailAccount } from '../mail-account.ts';
+import { rankOf } from '../mailboxes/mailbox.ts';
+import { type Head, type HeadRequest, readHeads, SUMMARY } from '../messages/heads.ts';
+import { scanShare } from '../messages/scan.ts';
+import { hasLabels } from '../quirks/labels.ts';
+import { findsNothing, searchFaults } from '../quirks/search/faults.ts';
+import type { Stage } from '../stage.ts';
+import { ArrivalOrder, type Hit, placeAt, type Window } from './arrival-order.ts';
+import { allOf, conjunctsOf, type Filter } from './filter.ts';
+import type { Fault } from './keys.ts';
+import { findMatches } from './matches.ts';
 
-/** One mailbox's part in a search. */
-export interface Source extends Target, Window {
-  /** Orders the mailboxes, for hits that arrived in the same second. */
+/** One folder's part in a search. */
+export interface Source extends Window {
+  folder: Folder;
+  /** Orders the folders, for hits that arrived in the same second. */
   key: number;
-  check: string;
-  verifier: Verifier;
+  /** What is still to be decided here, and the server's faults that make it so. */
+  rest: Filter | undefined;
+  faults: Fault[];
   /** Its count is only that of candidates. */
   mayReject: boolean;
+  /** The search named it, so it is searched whatever it holds. */
+  isNamed: boolean;
+  /** Hits may have come before `next`. */
+  isLaterPage: boolean;
   heads: Map<number, Head>;
 }
 
@@ -29,61 +39,89 @@ export interface Position extends Hit {
   check: string;
 }
 
-export interface Plan {
-  survey: Survey;
-  signal: AbortSignal;
-  after: Position | undefined;
-  /** Hits to put in order in each mailbox, where the server's word is final. */
-  want: number;
-  /** Heads that may still be fetched while their mailbox is open, which saves opening it again. */
-  headsLeft: number;
-  request: HeadRequest;
+/** One page of a search, over any number of accounts. */
+export class PageWanted {
+  /** Heads that may still be fetched ahead, which saves a round trip when they are needed. */
+  private headsLeft = EXACT_TOTAL_HITS;
+
+  constructor(
+    readonly limit: number,
+    readonly after: Position | undefined,
+    /** What a row of the page needs. */
+    private readonly request: HeadRequest,
+    readonly isInOneAccount: boolean,
+  ) {}
+
+  /** How to fetch so many heads ahead, if at all. The first few are likely to be the page. */
+  requestAhead(count: number, isLone: boolean): HeadRequest | undefined {
+    const taken = EXACT_TOTAL_HITS - this.headsLeft + count;
+    if (taken > (isLone ? this.limit + 1 : EXACT_TOTAL_HITS)) return undefined;
+    this.headsLeft -= count;
+    return taken <= this.limit + 1 ? this.request : SUMMARY;
+  }
 }
 
-export async function searchMailbox(target: Target, plan: Plan): Promise<Source> {
-  const { view, mailbox, filter } = target;
-  const key = rankOf(mailbox) * 2 ** 32 + hashOf(view.account.name, mailbox.path);
-  const { after, survey } = plan;
-  const uidBound = after && (key === after.key ? after.uid : key > after.key ? Number.MAX_SAFE_INTEGER : 0);
-  const { source, unsearched } = await view.open(mailbox, { signal: plan.signal }, async (folder) => {
+/** Whether the server takes a query in a language of its own, as a `native` filter. */
+export async function hasOwnLanguage(stage: Stage, account: MailAccount): Promise<boolean> {
+  return hasLabels((await stage.to(account)).server);
+}
+
+/** The folders are of one account. One that fails is a gap. */
+export async function searchFolders(
+  stage: Stage,
+  { folders, areNamed }: { folders: Folder[]; areNamed: boolean },
+  filter: Filter,
+  page: PageWanted,
+): Promise<Source[]> {
+  const faults = await searchFaults(stage, folders);
+  if (faults.has('all')) throw findsNothing();
+  const { after } = page;
+  const isLone = folders.length === 1 && page.isInOneAccount;
+  const [since, before] = [boundOf(filter, 'since', Math.max), boundOf(filter, 'before', Math.min)];
+
+  return stage.gaps.each(folders, 'searched', async (folder) => {
+    const key = rankOf(folder.mailbox) * 2 ** 32 + hashOf(folder.account.name, folder.mailbox.path);
+    const scanSize = scanShare(folder, folders, PARTIAL_SCAN_MESSAGES);
+    const { plan, ...matches } = await findMatches(stage, folder, filter, faults, scanSize);
     if (after?.key === key && after.check !== folder.check) throw staleCursor();
-    const matches = await narrow(folder.session, filter);
-    const verifier = new Verifier(filter, matches.unsearched?.terms);
-    const mayReject = verifier.mayReject || folder.filtersMessages;
-    const [heads, arrivals] = [new Map<number, Head>(), new Map<number, number>()];
-    const fetchHeads = async (uids: number[]): Promise<void> => {
+    const rest = plan.rest.length ? allOf(plan.rest) : undefined;
+    const [order, heads] = [new ArrivalOrder(stage, folder), new Map<number, Head>()];
+    const fetchAhead = async (uids: number[]): Promise<void> => {
       const unknown = uids.filter((uid) => !heads.has(uid));
-      if (unknown.length > plan.headsLeft) return;
-      plan.headsLeft -= unknown.length;
-      for (const head of await folder.heads(unknown, plan.request)) {
+      const request = page.requestAhead(unknown.length, isLone);
+      for (const head of request ? await readHeads(stage, folder, unknown, request) : []) {
         heads.set(head.uid, head);
-        arrivals.set(head.uid, head.arrival);
+        if (head.arrival) order.arrivals.set(head.uid, head.arrival);
       }
     };
-    if (!after) await fetchHeads(matches.uids);
-    const stretch = {
-      since: filter.since,
-      before: filter.before,
-      after: after && { arrival: after.arrival, uid: uidBound ?? 0 },
-      want: verifier.mayReject ? SCAN_MESSAGES : mayReject ? EXACT_TOTAL_HITS : plan.want,
-    };
-    const window = await new ArrivalOrder(folder, arrivals).window(matches, stretch, fetchHeads);
+    if (!after) await fetchAhead(matches.uids);
+    let want = isLone && !folder.isFiltered ? page.limit + 1 : EXACT_TOTAL_HITS;
+    if (rest) want = SCAN_MESSAGES;
+    const stretch = { top: placeAt(before), end: placeAt(since), after: after && placeIn(key, after), want };
+    const window = await order.window(matches, stretch, fetchAhead);
+    const mayReject = !!rest || folder.isFiltered;
+    const isLaterPage = !!after && window.count !== window.next.length;
     return {
-      source: { ...target, ...window, key, check: folder.check, verifier, mayReject, heads },
-      unsearched: matches.unsearched,
+      ...window,
+      folder,
+      key,
+      rest,
+      faults: rest ? plan.faults : [],
+      mayReject,
+      isNamed: areNamed,
+      isLaterPage,
+      heads,
     };
   });
-  if (unsearched?.terms.some(({ field }) => field === 'any')) {
-    survey.note(
-      target,
-      `The server ${unsearched.reason}, so in $ the query was matched here against senders, recipients and subjects. Message bodies were not searched for it; the body argument does that.`,
-    );
-  }
-  if (source.isApproximate) {
-    survey.note(
-      target,
-      `The server cannot sort, and over ${SORT_HERE_HITS} matches in $ arrived close together. They are in the order they were added, so a newer one may be missed; narrow the search.`,
-    );
-  }
-  return source;
+}
+
+function boundOf(filter: Filter, kind: 'since' | 'before', tightest: typeof Math.max): number | undefined {
+  const times = conjunctsOf(filter).flatMap((one) => (one.kind === kind ? one.time : []));
+  return times.length ? tightest(...times) : undefined;
+}
+
+/** Where a page's end falls among the hits of the folder with this key. */
+function placeIn(key: number, after: Position): Hit {
+  if (key === after.key) return after;
+  return { arrival: after.arrival, uid: key > after.key ? Number.MAX_SAFE_INTEGER : 0 };
 }

@@ -1,4 +1,4 @@
-import { UserError } from '../support/errors.ts';
+import { UserError } from './errors.ts';
 
 /** Asked at once, since a round trip costs more than the answers do. */
 const PROBES = 64;

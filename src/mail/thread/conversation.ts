@@ -1,0 +1,102 @@
+import type { Folder } from '../../mailstore/folder.ts';
+import type { Head } from '../../mailstore/messages/heads.ts';
+import { anyOf, type Filter } from '../../mailstore/search/filter.ts';
+import { LINK_HEADERS } from '../../mailstore/search/keys.ts';
+import { LinkSearch } from '../../mailstore/search/linked.ts';
+import type { Stage } from '../../mailstore/stage.ts';
+import { chunks } from '../../support/collections.ts';
+import { IDS_PER_SEARCH, THREAD_MESSAGES } from '../../support/limits.ts';
+import { isAscii } from '../../support/text.ts';
+import { type Candidate, candidateOf, isPreferred, type Member, withAncestorsCounted } from './member.ts';
+
+/** Finds every message that is tied to one message by Message-ID, In-Reply-To or References, however indirectly. */
+export class Conversation {
+  private readonly members = new Map<number, Candidate>();
+  private readonly ids = new Set<string>();
+  private readonly foundIds = new Set<string>();
+  /** Messages that were read but are not known to belong, by each of their ids. */
+  private readonly waiting = new Map<string, Candidate[]>();
+  private readonly search: LinkSearch;
+  private unsearched: string[] = [];
+
+  constructor(
+    private readonly stage: Stage,
+    folders: Folder[],
+  ) {
+    this.search = new LinkSearch(stage, folders);
+  }
+
+  /** In no order. */
+  async gather(seed: Head): Promise<Member[]> {
+    this.join(candidateOf(seed));
+    if (seed.threadId) await this.byThreadId(seed.threadId);
+    else await this.byLinks(seed);
+    return withAncestorsCounted([...this.members.values()]);
+  }
+
+  /** Where the server has put each message in a conversation itself. */
+  private async byThreadId(id: string): Promise<void> {
+    for (const head of await this.search.next([{ kind: 'thread', id }])) {
+      if (head.threadId === id) this.join(candidateOf(head));
+    }
+  }
+
+  private async byLinks(seed: Head): Promise<void> {
+    const subject = seed.headers
+      .text('subject')
+      .replace(/^(\s*(\p{L}{1,4}\s*[:：]|\[[^\]]*\]))+/u, '')
+      .trim()
+      .slice(0, 80);
+    for (let round = 1; this.unsearched.length; round++) {
+      if (this.members.size > THREAD_MESSAGES) {
+        const sentence = `The conversation has over ${THREAD_MESSAGES} messages, the limit, and may have more than were found.`;
+        this.stage.gaps.note('', sentence);
+        return;
+      }
+      const filters = chunks(this.unsearched, IDS_PER_SEARCH).map((ids) => this.filterFor(ids));
+      this.unsearched = [];
+      // A chain in which each names only its parent grows by one message a round. The subject fetches likely
+      // members ahead; only their links make them members.
+      const heads = await this.search.next(filters, subject.length > 2 ? subject : undefined, round === 3);
+      for (const head of heads) this.consider(candidateOf(head));
+    }
+  }
+
+  private filterFor(ids: string[]): Filter {
+    const linksTo = (id: string): Filter[] =>
+      LINK_HEADERS.filter((header) => header !== 'message-id' || !this.foundIds.has(id)).map((header) => ({
+        kind: 'link',
+        header,
+        id,
+      }));
+    return anyOf(ids.flatMap(linksTo));
+  }
+
+  private consider(candidate: Candidate): void {
+    if (candidate.ids.some((id) => this.ids.has(id))) {
+      this.join(candidate);
+      return;
+    }
+    for (const id of candidate.ids) {
+      const others = this.waiting.get(id) ?? [];
+      others.push(candidate);
+      this.waiting.set(id, others);
+    }
+  }
+
+  private join(first: Candidate): void {
+    const joining = new Set([first]);
+    for (const candidate of joining) {
+      const { member, ids, ownId } = candidate;
+      const copy = this.members.get(member.identity);
+      if (!copy || isPreferred(member, copy.member)) this.members.set(member.identity, candidate);
+      if (ownId) this.foundIds.add(ownId);
+      for (const id of ids.filter((one) => !this.ids.has(one))) {
+        this.ids.add(id);
+        if (isAscii(id)) this.unsearched.push(id);
+        for (const other of this.waiting.get(id) ?? []) joining.add(other);
+        this.waiting.delete(id);
+      }
+    }
+  }
+}
