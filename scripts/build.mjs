@@ -2,6 +2,7 @@
 import { chmodSync, cpSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { thirdPartyNotices } from './notices.mjs';
+import { charsetTablesAsFiles, leaveOutUnused } from './slim-bundle.mjs';
 
 /** `import tools from 'all-tools'` gives every file in src/mcp/tools, so a new tool is one new file. */
 const allTools = {
@@ -16,17 +17,6 @@ const allTools = {
       const contents = `${imports.join('\n')}\nexport default [${files.map((_, n) => `tool${n}`)}];`;
       return { contents, resolveDir: 'src/mcp/tools' };
     });
-  },
-};
-
-/** These packages do nothing on import but do not say so. Saying it drops the parts that are never called. */
-const dropUnusedModules = {
-  name: 'drop-unused-modules',
-  setup(bundler) {
-    bundler.onResolve({ filter: /^\.\/(mail-parser|simple-parser)\.js$/ }, ({ path, resolveDir }) => ({
-      path: `${resolveDir}/${path.slice(2)}`,
-      sideEffects: false,
-    }));
   },
 };
 
@@ -51,7 +41,7 @@ const { metafile } = await build({
   banner: {
     js: "import{createRequire as __requireFrom}from'node:module';const require=__requireFrom(import.meta.url);",
   },
-  plugins: [allTools, dropUnusedModules],
+  plugins: [allTools, leaveOutUnused, charsetTablesAsFiles],
   metafile: true,
   logLevel: 'warning',
 });

@@ -6,6 +6,7 @@ import type { Reply, Request } from './command.ts';
 import { CannotOpen, ConnectionLost, Refusal } from './failures.ts';
 import { Lane, type Ticket } from './lane.ts';
 import type { SessionPool, Setback } from './pool.ts';
+import type { Session } from './session.ts';
 
 export type Deadline = Pick<Ticket, 'signal' | 'endsAt'>;
 
@@ -84,11 +85,15 @@ export class Dispatcher {
 
   private pump(): void {
     const isPaused = this.waitsOut(this.pool.setback);
-    for (const lane of this.lanes) {
+    if (this.isPipelined && !isPaused) {
+      const paths = new Set([...this.queue].map(({ selection }) => selection?.path));
+      for (const session of this.pool.takeKeepers(paths)) this.addLane(session, true).onlyFor = session.keptPath;
+    }
+    for (const lane of [...this.lanes].sort((a, b) => Number(!a.onlyFor) - Number(!b.onlyFor))) {
       if (lane.session.isOpen && !isPaused && !this.shouldYield(lane)) this.fill(lane);
       if (!lane.running.size) this.release(lane);
     }
-    const usable = [...this.lanes].filter(({ isStalled }) => !isStalled).length;
+    const usable = [...this.lanes].filter(({ isStalled, onlyFor }) => !isStalled && !onlyFor).length;
     while (!isPaused && usable + this.acquiring < this.lanesWanted()) void this.acquire();
   }
 
@@ -106,7 +111,8 @@ export class Dispatcher {
       if (openElsewhere.includes(selection)) return 0;
       return selection.state ? 2 : 1;
     };
-    const byMailbox = [...groupBy(this.queue, ({ selection }) => selection).values()].flat();
+    const own = [...this.queue].filter(({ selection }) => !lane.onlyFor || selection?.path === lane.onlyFor);
+    const byMailbox = [...groupBy(own, ({ selection }) => selection).values()].flat();
     for (const ticket of byMailbox.sort((a, b) => urgency(b) - urgency(a))) {
       if (!lane.hasRoomFor(ticket, this.isPipelined)) return;
       this.queue.delete(ticket);
@@ -127,13 +133,19 @@ export class Dispatcher {
       const [first] = this.queue;
       const { session, isReused } = await this.pool.acquire(this.signal, first?.selection?.path);
       if (this.signal.aborted) return this.pool.release(session);
-      this.lanes.add(new Lane(session, isReused, this.pool.silenceMs, (lane) => this.onSilence(lane)));
+      this.addLane(session, isReused);
     } catch (error) {
       if (!this.meetsSetback(error)) this.giveUp(error);
     } finally {
       this.acquiring--;
       this.pumpSoon();
     }
+  }
+
+  private addLane(session: Session, isReused: boolean): Lane {
+    const lane = new Lane(session, isReused, this.pool.silenceMs, () => this.onSilence(lane));
+    this.lanes.add(lane);
+    return lane;
   }
 
   private release(lane: Lane): void {

@@ -23,6 +23,8 @@ export class Lane {
   lastAnswer: 'none' | 'OK' | 'refusal' = 'none';
   /** It has been silent for long, and is given no more work until it answers. */
   isStalled = false;
+  /** It was taken for the large mailbox that it has open, and serves no other. */
+  onlyFor: string | undefined;
   private readonly watch: NodeJS.Timeout;
   private bytesSeen: number;
 
@@ -31,13 +33,13 @@ export class Lane {
     /** The session has lain idle, so it may have died unnoticed. */
     private readonly isReused: boolean,
     silenceMs: number,
-    onSilence: (lane: Lane) => void,
+    onSilence: () => void,
   ) {
     this.bytesSeen = session.bytesReceived;
     this.watch = setInterval(() => {
       const isSilent = this.running.size > 0 && session.bytesReceived === this.bytesSeen;
       this.bytesSeen = session.bytesReceived;
-      if (isSilent && !this.isStalled) onSilence(this);
+      if (isSilent && !this.isStalled) onSilence();
     }, silenceMs);
   }
 

@@ -36,6 +36,8 @@ const NAMES_NO_MAILBOX = /^(EXISTS|EXPUNGE|VANISHED|(UID)?FETCH|E?SEARCH|SORT|OK
 export class Pipeline {
   /** Two commands have been in flight at once. */
   hasOverlapped = false;
+  /** Messages have come or gone since the open mailbox was opened. */
+  hasNews = false;
   bytesInFlight = 0;
   private readonly entries = new Map<string, Entry>();
   private readonly outbox: Entry[] = [];
@@ -110,6 +112,7 @@ export class Pipeline {
 
   private credit(response: Response): void {
     const { type } = response;
+    this.hasNews ||= /^(EXISTS|EXPUNGE|VANISHED)$/.test(type);
     const candidates = NAMES_NO_MAILBOX.test(type) ? this.candidatesFor(response) : [...this.entries.values()];
     for (const entry of candidates) {
       entry.reply.sawExpunge ||= type === 'EXPUNGE' || type === 'VANISHED';
@@ -139,6 +142,7 @@ export class Pipeline {
       throw garbled('an answer that is not IMAP');
     if (USES_MAILBOX.test(entry.command.name) && !this.atWork().entries.includes(entry)) throw new OutOfOrder();
     const { reply, command } = this.finish(entry, type);
+    if (isExamine(entry)) this.hasNews = false;
     const code = codeIn(response).name;
     reply.responses.push(response);
     reply.sawExpunge ||= code === 'EXPUNGEISSUED';

@@ -98,6 +98,15 @@ export class SessionPool {
     return { session, isReused: this.hasIdled.has(session) };
   }
 
+  /** The idle sessions that keep one of these mailboxes open. They are the caller's own too. */
+  takeKeepers(paths: Set<string | undefined>): Session[] {
+    const keepers = [...this.idle.keys()].filter(
+      (session) => session.keptPath && paths.has(session.keptPath) && isFit(session),
+    );
+    for (const session of keepers) this.unpark(session);
+    return keepers;
+  }
+
   release(session: Session): void {
     this.hasIdled.add(session);
     if (session.isOpen) this.park(session);
@@ -161,14 +170,19 @@ export class SessionPool {
 
   private dispatch(): void {
     for (const session of this.idle.keys()) {
-      // Timers stand still while a laptop sleeps, so the age is checked here too.
-      if (!session.isOpen || Date.now() - session.openedAt >= SESSION_RETIRE_MS) void this.retire(session);
+      if (!isFit(session)) void this.retire(session);
     }
+    let sparesWanted = 0;
     for (let waiter = this.waiters[0]; waiter; waiter = this.waiters[0]) {
       const { path } = waiter;
       const newestFirst = [...this.idle.keys()].reverse();
-      const session = newestFirst.find(({ selection }) => selection?.path === path) ?? newestFirst[0];
+      const suitable =
+        newestFirst.find(({ selection }) => path && selection?.path === path) ??
+        newestFirst.find(({ keptPath }) => !keptPath);
+      const session = suitable ?? newestFirst.at(-1);
       if (!session) break;
+      // It is about to lose a large mailbox. With one more session, that need not happen again.
+      if (!suitable && path && this.idleMs > 0 && this.mayPipeline) sparesWanted = 1;
       this.unpark(session);
       this.waiters.shift()?.resolve(session);
     }
@@ -176,7 +190,7 @@ export class SessionPool {
     const room = this.hasOpenSession()
       ? this.capacity - this.sessions.size
       : Math.min(1, this.capacity - this.sessions.size);
-    while (this.openings.size < Math.min(room, this.waiters.length)) void this.open();
+    while (this.openings.size < Math.min(room, this.waiters.length + sparesWanted)) void this.open();
   }
 
   private hasOpenSession(): boolean {
@@ -246,4 +260,9 @@ export class SessionPool {
     if (!this.sessions.size && !this.waiters.length) this.abandonOpenings();
     this.dispatch();
   }
+}
+
+/** Timers stand still while a laptop sleeps, so the age is checked too. */
+function isFit(session: Session): boolean {
+  return session.isOpen && Date.now() - session.openedAt < SESSION_RETIRE_MS;
 }

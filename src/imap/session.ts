@@ -1,9 +1,10 @@
 import { codeOf, messageOf } from '../support/errors.ts';
-import { LOGOUT_MS, SESSION_MAX_AGE_MS } from '../support/limits.ts';
+import { LARGE_MAILBOX, LOGOUT_MS, SESSION_MAX_AGE_MS } from '../support/limits.ts';
 import { within } from '../support/time.ts';
 import type { Channel, Command, OpenMailbox, Reply, Request, Selection } from './command.ts';
 import { examine } from './commands/examine.ts';
 import { identify } from './commands/id.ts';
+import { isStill } from './commands/status.ts';
 import type { ReadOnlyClient } from './connection/client.ts';
 import { ConnectionLost, garbled, Renumbered } from './failures.ts';
 import { Pipeline, type Wire } from './pipeline.ts';
@@ -14,6 +15,8 @@ import { type Response, wordsOf } from './syntax.ts';
 interface Visit {
   selection: Selection;
   opened: Promise<OpenMailbox>;
+  /** What `opened` gave, once it has. */
+  state?: OpenMailbox;
   inFlight: Set<Command>;
 }
 
@@ -26,6 +29,8 @@ export class Session {
   readonly pipeline: Pipeline;
   private readonly channel: Channel;
   private visit: Visit | undefined;
+  /** While it runs, nothing else is sent. */
+  private check: Promise<void> | undefined;
   private identified: Promise<void> | undefined;
 
   constructor(
@@ -59,6 +64,11 @@ export class Session {
     return this.visit?.selection;
   }
 
+  /** The path of the open mailbox, if that is large enough to be worth keeping open. */
+  get keptPath(): string | undefined {
+    return (this.visit?.state?.exists ?? 0) >= LARGE_MAILBOX ? this.visit?.selection.path : undefined;
+  }
+
   /** When pipelined, all that the request takes is sent at once. Otherwise nothing else may be running. */
   async run({ command, selection, reopens }: Request, isPipelined: boolean): Promise<Reply> {
     if (!command && !selection) return NO_REPLY;
@@ -66,6 +76,8 @@ export class Session {
     if (!isPipelined) await this.identified;
     const countsOpenMailbox = this.visit && ['*', this.visit.selection.path].includes(command?.counts ?? '');
     if (countsOpenMailbox && !selection) await this.pipeline.issue({ name: 'NOOP' });
+    if (selection && isPipelined && !reopens) this.check ??= this.carryOver(selection);
+    if (this.check) await this.check;
     const visit = selection && this.visitFor(selection, command, reopens);
     if (visit && !isPipelined) await visit.opened;
     const [, opening, reply] = await Promise.allSettled([
@@ -91,6 +103,20 @@ export class Session {
     this.client.close();
   }
 
+  /** Hands a large mailbox that an earlier call left open to this one, if the server confirms that nothing has changed. */
+  private carryOver(selection: Selection): Promise<void> | undefined {
+    const { visit, pipeline } = this;
+    const isKept = this.keptPath === selection.path && !pipeline.hasNews && !selection.mayReuse;
+    if (!isKept || !visit?.state || visit.selection === selection || visit.inFlight.size) return undefined;
+    const answers = [pipeline.issue({ name: 'NOOP' }), isStill(this.channel, selection.path, visit.state)] as const;
+    return Promise.allSettled(answers).then(([news, status]) => {
+      const isSame = news.status === 'fulfilled' && status.status === 'fulfilled' && status.value;
+      if (isSame && !pipeline.hasNews) visit.selection = selection;
+      else this.visit = undefined;
+      this.check = undefined;
+    });
+  }
+
   private visitFor(selection: Selection, command: Command | undefined, reopens = false): Visit {
     const current = this.visit;
     if (current && !reopens && !(command && [...current.inFlight].some((other) => clash(command, other)))) {
@@ -98,10 +124,13 @@ export class Session {
       if (selection.mayReuse && current.selection.path === selection.path) return Object.assign(current, { selection });
     }
     selection.mayReuse = false;
-    const visit = { selection, opened: examine(this.channel, selection.path), inFlight: new Set<Command>() };
-    visit.opened.catch(() => {
-      if (this.visit === visit) this.visit = undefined;
-    });
+    const visit: Visit = { selection, opened: examine(this.channel, selection.path), inFlight: new Set() };
+    visit.opened.then(
+      (state) => Object.assign(visit, { state }),
+      () => {
+        if (this.visit === visit) this.visit = undefined;
+      },
+    );
     this.visit = visit;
     return visit;
   }

@@ -66,8 +66,14 @@ export class CallRunner {
     const entries = request.account === undefined ? all : [chooseEntry(all, request.account)];
     const account = (): MailAccount => open(chooseEntry(all, request.account));
     try {
-      return await Stage.run({ startedAt, timeoutMs, timeUp, cancellation, hasSeveralAccounts, onProgress }, (stage) =>
-        work({ stage, settings, account, entries, accountOf: open, hasSeveralAccounts }),
+      return await Stage.run(
+        { startedAt, timeoutMs, timeUp, cancellation, hasSeveralAccounts, onProgress },
+        (stage) => {
+          // The first login goes on while the tool's code loads. If it fails, the tool hears of that when it asks.
+          const [only] = entries.length === 1 ? entries : [];
+          if (only && 'account' in only) stage.to(open(only)).catch(() => {});
+          return work({ stage, settings, account, entries, accountOf: open, hasSeveralAccounts });
+        },
       );
     } catch (error) {
       const [only, ...others] = used;

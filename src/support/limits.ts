@@ -31,6 +31,8 @@ export const SETBACKS_IN_A_ROW = 4;
 export const QUIRK_MEMORY_MS = 30 * 60_000;
 /** Commands spent on the rows that one FETCH left out. Enough to single out several bad messages among 500. */
 export const REFETCHES = 40;
+/** Servers take a tenth of a second and more to open a mailbox of this many messages, so a session keeps it open. */
+export const LARGE_MAILBOX = 20_000;
 /** LOGOUT is a courtesy; nothing waits long for it. */
 export const LOGOUT_MS = 1_000;
 /** Providers lock an account after repeated wrong passwords. The wait doubles with each refusal. */

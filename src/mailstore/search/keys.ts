@@ -11,7 +11,7 @@ export type LinkHeader = (typeof LINK_HEADERS)[number];
 export type Key = TextField | LinkHeader | 'flag' | 'date' | 'non-ascii' | 'encoded' | 'all';
 
 /** For a Message-ID, `whole words` means that it needs its brackets. */
-export type Fault = 'refused' | 'ignored' | 'finds nothing' | 'whole words' | 'undecoded';
+export type Fault = 'refused' | 'ignored' | 'finds nothing' | 'whole words' | 'undecoded' | 'only ascii';
 export type Faults = ReadonlyMap<Key, Fault>;
 
 const IMAP_KEYS = {

@@ -25,6 +25,7 @@ const DOES: Record<Fault, string> = {
   ignored: 'ignores what is searched for',
   'finds nothing': 'does not find text that is there',
   'whole words': 'matches whole words only',
+  'only ascii': 'cannot search for non-ASCII text',
   undecoded: 'does not decode the text that it searches',
 };
 

@@ -60,7 +60,7 @@ export async function probe(stage: Stage, folder: Folder): Promise<Faults | unde
   const faults = new Map([...blind, ...careless]);
   const foundNothing = [...truths.keys()].every((key) => faults.has(key));
   if (foundNothing && !(await find(sample.uid, [])).length) faults.set('all', 'finds nothing');
-  if (nonAscii !== 'not found') faults.set('non-ascii', nonAscii === 'found' ? 'ignored' : 'refused');
+  if (nonAscii !== 'not found') faults.set('non-ascii', 'only ascii');
   if (!decodes) faults.set('encoded', 'undecoded');
   for (const [key, kin] of KIN) {
     const fault = faults.get(kin);
