@@ -25,6 +25,7 @@ const { metafile } = await build({
   entryPoints: {
     'email-mcp': 'src/cli/main.ts',
     'keyring-helper': 'src/accounts/keyring/helper-process.ts',
+    'content-thread': 'src/content/background/thread.ts',
     'document-worker': 'src/content/files/worker.ts',
   },
   outdir: 'dist',

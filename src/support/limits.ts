@@ -82,6 +82,18 @@ export const SPARE_BYTES = 64_000;
 export const PAGE_CACHE_BYTES = 110_000_000;
 export const PAGE_CACHE_MS = 5 * 60_000;
 
+// Fairness
+
+/** Small pieces of work run in a row for this long before other calls get a turn. */
+export const SLICE_MS = 10;
+/** HTML takes up to 1 ms a kB. A job heavier than this goes to another thread, so that no stall nears 100 ms. */
+export const HEAVY_HTML_BYTES = 40_000;
+/** Two, so that one very slow message does not hold up every other heavy one. */
+export const THREADS_AT_ONCE = 2;
+export const THREAD_MEMORY_MB = 1_024;
+/** A thread takes memory, and 100 ms to start again. */
+export const THREAD_IDLE_MS = 30_000;
+
 // Documents
 
 export const EXTRACT_MS = 30_000;

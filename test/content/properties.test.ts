@@ -2,7 +2,6 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { decodeHtml } from '../../src/content/body.ts';
 import { htmlToText } from '../../src/content/html/render.ts';
-import { Headers } from '../../src/content/mime/headers.ts';
 import { describeCalendar } from '../../src/content/text/calendar.ts';
 import { decodeText } from '../../src/content/text/charset.ts';
 import { parseDate } from '../../src/content/text/dates.ts';
@@ -82,8 +81,8 @@ function readEverything(raw) {
   return [
     text,
     preview,
-    withoutQuotedHistory(body, headers),
-    withoutQuotedHistory(body, new Headers(Buffer.from('Subject: Re: Roof'))),
+    withoutQuotedHistory(body, headers.text('subject'), true),
+    withoutQuotedHistory(body, 'Re: Roof', false),
     ...headers.names().map((name) => headers.allText(name)),
   ].join('\n');
 }

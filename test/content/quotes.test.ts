@@ -5,7 +5,8 @@ import { read } from '../support/reading.mjs';
 
 function own(body, subject = 'Re: Roof', parent = '<a@example.org>') {
   const message = read(mail({ body, subject, 'in-reply-to': parent }));
-  return withoutQuotedHistory(message, message.headers);
+  const { headers } = message;
+  return withoutQuotedHistory(message, headers.text('subject'), Boolean(headers.raw('in-reply-to')));
 }
 const OUTLOOK = 'From: Rita <rita@example.org>\nSent: Monday, 2 March 2026 10:00\nTo: Me\nSubject: Roof\n\nOld text';
 

@@ -24,4 +24,9 @@ export interface Extraction {
   enclosed?: EnclosedFile[];
 }
 
-export type WorkerReply = { extraction: Extraction } | { refusal: string };
+/** Bytes and text cross between the processes in pieces of this size, since one large message would stall the server. */
+export const PIECE_SIZE = 1_000_000;
+
+/** The pieces come first. */
+export type WorkerRequest = { piece: Uint8Array } | { file: Omit<DocumentFile, 'bytes'> };
+export type WorkerReply = { piece: string } | { extraction: Extraction } | { refusal: string };

@@ -1,5 +1,4 @@
 import type { Body } from '../body.ts';
-import type { Headers } from '../mime/headers.ts';
 
 const FORWARD_LINE =
   /^[-_*\s>]*(begin forwarded message|forwarded message|forwarded by|weitergeleitete nachricht|anfang der weitergeleiteten|message (transféré|réexpédié)|début du message (transféré|réexpédié)|mensaje reenviado|inicio del mensaje reenviado|messaggio inoltrato|inizio messaggio inoltrato|mensagem (encaminhada|reencaminhada)|início da mensagem|doorgestuurd bericht|begin doorgestuurd|vidarebefordrat|videresendt|välitetty viesti|(treść )?przekazanej wiadomości|wiadomość przekazana|пересылаемое сообщение|пересланное сообщение|перенаправленное сообщение|начало переадресованного|転送され?たメッセージ|転送メッセージ|转发的?邮件|轉寄的?郵件|전달된 메시지).{0,60}?([:：]|-)\**$/i;
@@ -28,9 +27,8 @@ const RULE_LINE = /^[-_]{3,}$/;
  * A reply without the history that it quotes. Quoted lines stay where an answer follows them, unless they are one
  * block above the whole reply. Forwarded content always stays, and mail that is no reply has no history.
  */
-export function withoutQuotedHistory({ text, ownLength }: Body, headers: Headers): string {
-  const subject = headers.text('subject').slice(0, 500).replace(SUBJECT_TAGS, '');
-  const hasParent = headers.raw('in-reply-to') || headers.raw('references');
+export function withoutQuotedHistory({ text, ownLength }: Body, fullSubject: string, hasParent: boolean): string {
+  const subject = fullSubject.slice(0, 500).replace(SUBJECT_TAGS, '');
   if (!hasParent && !REPLY_SUBJECT.test(subject)) return text;
   return withoutHistory(text.slice(0, ownLength), subject) + text.slice(ownLength);
 }

@@ -1,5 +1,6 @@
 import type { Part } from '../../content/mime/part.ts';
 import { parseDate } from '../../content/text/dates.ts';
+import { paced } from '../../support/pacing.ts';
 import type { Channel } from '../command.ts';
 import { orRefusal, Refusal } from '../failures.ts';
 import {
@@ -93,7 +94,8 @@ export async function fetch(
   const [refusal, reply] = answer instanceof Refusal ? [answer, answer.reply] : [undefined, answer];
   const lines = reply?.responses.filter(({ type }) => type.endsWith('FETCH')) ?? [];
   const wanted = new Set(numbers);
-  const rows = mergeRows(lines, (row) => wanted.has(row[by])).filter((entry) => isWhole(entry, request));
+  const merged = await paced(() => mergeRows(lines, (row) => wanted.has(row[by])));
+  const rows = merged.filter((entry) => isWhole(entry, request));
   return {
     rows: [...new Map(rows.map(({ row }) => [row.uid, row])).values()],
     refusal,

@@ -3,6 +3,7 @@ import { ImapFlow, type ImapFlowOptions } from 'imapflow';
 import { compiler, parser } from 'imapflow/lib/handler/imap-handler.js';
 import type { ImapResponse, ImapStreamItem } from 'imapflow/lib/handler/types.js';
 import { debug } from '../../support/debug.ts';
+import { paced } from '../../support/pacing.ts';
 import type { Command } from '../command.ts';
 import { garbled } from '../failures.ts';
 import { assertReadOnly } from '../guard.ts';
@@ -76,7 +77,7 @@ export class ReadOnlyClient extends Base {
     if (!start.trim() || NOT_WORTH_PARSING.test(start)) return true;
     const [, tag, type = ''] = /^(\S+)(?: (?:\d+ )?(\S+))?/.exec(start) ?? [];
     const bytes = literals.reduce((total, { length }) => total + length, line.length);
-    const parsed: ImapResponse = await parser(line, { literals }).catch(() => ({}));
+    const parsed: ImapResponse = await paced(() => parser(line, { literals })).catch(() => ({}));
     this.listener({ tag, ...parsed, type: type.toUpperCase(), line, bytes });
     return true;
   }

@@ -1,8 +1,8 @@
-import type { DocumentFile, Extraction } from '../../content/files/extraction.ts';
-import { parseMessage } from '../../content/mime/parse.ts';
-import { decodedBytes, type Part } from '../../content/mime/part.ts';
+import { runJob } from '../../content/background/run.ts';
+import type { DocumentFile } from '../../content/files/extraction.ts';
+import type { Extracted } from '../../content/files/sandbox.ts';
+import type { Part } from '../../content/mime/part.ts';
 import { layOut } from '../../content/mime/shown-and-attached.ts';
-import { decodeTransfer } from '../../content/mime/transfer-encoding.ts';
 import { openMessage } from '../../mailstore/messages/bodies.ts';
 import { type Head, SUMMARY } from '../../mailstore/messages/heads.ts';
 import { download } from '../../mailstore/messages/sections.ts';
@@ -22,7 +22,7 @@ export interface AttachmentAddress extends MessageAddress {
 export interface AttachmentFile extends DocumentFile {
   bytes: Buffer;
   /** Kept with the file, so that later pages need no second extraction. */
-  extraction?: Extraction;
+  extraction?: Extracted;
 }
 
 /** The nth file inside the attached message at index i has the index i × 10,000 + n. */
@@ -42,9 +42,10 @@ export async function loadAttachment(call: Call, address: AttachmentAddress): Pr
 
 async function fetchFile(stage: Stage, head: Head, index: number): Promise<AttachmentFile> {
   if (index >= NESTING) {
-    const { root, sections } = parseMessage((await fetchFile(stage, head, Math.floor(index / NESTING))).bytes);
+    const enclosed = await fetchFile(stage, head, Math.floor(index / NESTING));
+    const { root, sections } = await runJob(stage.signal, 'parseMessage', enclosed.bytes);
     const part = layOut(root).attachments[(index % NESTING) - 1]?.part;
-    if (part) return fileOf(part, decodedBytes(part, sections), part.filename);
+    if (part) return fileOf(stage, part, sections.get(part.section), part.filename);
     throw new UserError(`There is no attachment ${index}. Use an index that get_message or get_attachment listed.`);
   }
   const message = await openMessage(stage, head);
@@ -54,7 +55,7 @@ async function fetchFile(stage: Stage, head: Head, index: number): Promise<Attac
     const known = length ? `Use an index from 1 to ${length}, as get_message lists them` : 'This message has none';
     throw new UserError(`There is no attachment ${index}. ${known}.`);
   }
-  if (message.isParsedHere) return fileOf(part, decodedBytes(part, message.sections), filenameOf(part, message));
+  if (message.isParsedHere) return fileOf(stage, part, message.sections.get(part.section), filenameOf(part, message));
   if (decodedSize(part) > ATTACHMENT_BYTES * 1.02) {
     throw new UserError(
       `This attachment is about ${megabytes(decodedSize(part))}, over the limit of 50 MB. Open it in a mail app.`,
@@ -67,9 +68,15 @@ async function fetchFile(stage: Stage, head: Head, index: number): Promise<Attac
     { section: part.section, size: part.size, limit: ATTACHMENT_BYTES * 1.5 },
     header,
   );
-  return fileOf(part, decodeTransfer(sent, part.encoding), filenameOf(part, message));
+  return fileOf(stage, part, sent, filenameOf(part, message));
 }
 
-function fileOf(part: Part, bytes: Buffer, filename: string | undefined): AttachmentFile {
+async function fileOf(
+  stage: Stage,
+  part: Part,
+  sent: Buffer | undefined,
+  filename: string | undefined,
+): Promise<AttachmentFile> {
+  const bytes = await runJob(stage.signal, 'decodeTransfer', sent ?? Buffer.alloc(0), part.encoding);
   return { bytes, filename, declaredType: part.type, charset: part.parameters.get('charset') };
 }

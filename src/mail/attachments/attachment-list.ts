@@ -20,6 +20,8 @@ const BASE64_YIELD = 0.738;
 /** Below this, padding and the last line end put that estimate further off. */
 const SMALL_BASE64_BYTES = 2_000;
 const SAMPLE_BYTES = 16_000;
+/** Of a larger part that is in hand, only so much is decoded to tell its size. */
+const EXACT_SIZE_BYTES = 500_000;
 const FILENAME_CHARS = 300;
 const NAMES_REFETCHED = 10;
 
@@ -69,7 +71,10 @@ export function filenameOf(part: Part, { sections, head }: Message): string | un
 
 /** `sent` is the whole part, its start, or nothing. */
 export function decodedSize(part: Part, sent?: Buffer): number {
-  if (sent?.length)
-    return Math.round((decodeTransfer(sent, part.encoding).length * Math.max(part.size, sent.length)) / sent.length);
+  const sample = sent?.subarray(0, EXACT_SIZE_BYTES);
+  if (sample?.length) {
+    const wholeLength = Math.max(part.size, sent?.length ?? 0);
+    return Math.round((decodeTransfer(sample, part.encoding).length * wholeLength) / sample.length);
+  }
   return Math.round(part.size * (part.encoding === 'base64' || /uue/.test(part.encoding) ? BASE64_YIELD : 1));
 }

@@ -1,6 +1,6 @@
 import { extractInSandbox } from '../../content/files/sandbox.ts';
 import { TimeUp, UserError } from '../../support/errors.ts';
-import { IMAGE_BASE64_BYTES } from '../../support/limits.ts';
+import { IMAGE_BASE64_BYTES, RESULT_BYTES } from '../../support/limits.ts';
 import { megabytes, shorten } from '../../support/text.ts';
 import type { Call } from '../call.ts';
 import { assertOffset, roomBeside, rowsWithin, textWithin } from '../results/paging.ts';
@@ -68,9 +68,10 @@ export async function getAttachment(call: Call, request: AttachmentRequest): Pro
   const extras = {
     attachments: listed.length ? listed : undefined,
     hidden_chars: hidden || undefined,
-    note: note || unlisted || (text ? undefined : 'This file holds no text.'),
+    note: note || unlisted || (text.length ? undefined : 'This file holds no text.'),
   };
-  const page = textWithin(text, request.offset, roomBeside({ ...fields, ...extras, text: '' }));
+  const ahead = text.slice(request.offset, request.offset + RESULT_BYTES);
+  const page = textWithin(ahead, 0, roomBeside({ ...fields, ...extras, text: '' }));
   const end = request.offset + page.length;
   return {
     result: { ...fields, text: page || undefined, ...extras, next_offset: end < text.length ? end : undefined },

@@ -1,5 +1,4 @@
-import { renderPreview } from '../../content/body.ts';
-import { parseMessage } from '../../content/mime/parse.ts';
+import { runJob } from '../../content/background/run.ts';
 import type { Part } from '../../content/mime/part.ts';
 import { type Block, layOut, sectionOf } from '../../content/mime/shown-and-attached.ts';
 import { usableStructure } from '../../mailstore/messages/bodies.ts';
@@ -38,13 +37,15 @@ export async function loadPreviews(stage: Stage, heads: Head[], chars: number): 
     );
     for (const head of failed)
       stage.gaps.note(placeOf(stage, head), 'Not previewed: $. The server cannot send its text.', true);
-    pending = pending.filter((head) => {
-      if (!chars || failed.includes(head)) return false;
-      const { text, isWhole } = previewInHand(head);
-      previews.set(head, shorten(text, chars));
-      // The last few characters of a cut part may be broken.
-      return !isWhole && text.length < chars + 10;
-    });
+    const reading = (chars ? pending : [])
+      .filter((head) => !failed.includes(head))
+      .map(async (head) => {
+        const { text, isWhole } = await previewInHand(stage, head);
+        previews.set(head, shorten(text, chars));
+        // The last few characters of a cut part may be broken.
+        return !isWhole && text.length < chars + 10 ? [head] : [];
+      });
+    pending = (await Promise.all(reading)).flat();
   }
   return previews;
 }
@@ -73,15 +74,17 @@ function needsOf(head: Head, step: { plain: number; html: number }): Need[] {
   });
 }
 
-function previewInHand(head: Head): { text: string; isWhole: boolean } {
+async function previewInHand({ signal }: Stage, head: Head): Promise<{ text: string; isWhole: boolean }> {
   const root = usableStructure(head);
   if (!root) {
     const raw = head.sections.get('') ?? Buffer.alloc(0);
-    const parsed = parseMessage(raw);
-    return { text: renderPreview(layOut(parsed.root).blocks, parsed.sections), isWhole: raw.length >= head.size };
+    const parsed = await runJob(signal, 'parseMessage', raw);
+    const text = await runJob(signal, 'renderPreview', layOut(parsed.root).blocks, parsed.sections);
+    return { text, isWhole: raw.length >= head.size };
   }
   const blocks = layOut(root).blocks.slice(0, BLOCKS_AHEAD);
   const isCut = (part: Part): boolean => (head.sections.get(part.section)?.length ?? 0) < part.size;
   const cut = blocks.findIndex(({ kind, part }: Block) => (kind === 'text' || kind === 'calendar') && isCut(part));
-  return { text: renderPreview(blocks.slice(0, cut < 0 ? undefined : cut + 1), head.sections), isWhole: cut < 0 };
+  const inHand = cut < 0 ? blocks : blocks.slice(0, cut + 1);
+  return { text: await runJob(signal, 'renderPreview', inHand, head.sections), isWhole: cut < 0 };
 }

@@ -6,6 +6,7 @@ import { LinkSearch } from '../../mailstore/search/linked.ts';
 import type { Stage } from '../../mailstore/stage.ts';
 import { chunks } from '../../support/collections.ts';
 import { IDS_PER_SEARCH, THREAD_MESSAGES } from '../../support/limits.ts';
+import { mapPaced } from '../../support/pacing.ts';
 import { isAscii } from '../../support/text.ts';
 import { type Candidate, candidateOf, isPreferred, type Member, withAncestorsCounted } from './member.ts';
 
@@ -58,7 +59,7 @@ export class Conversation {
       // A chain in which each names only its parent grows by one message a round. The subject fetches likely
       // members ahead; only their links make them members.
       const heads = await this.search.next(filters, subject.length > 2 ? subject : undefined, round === 3);
-      for (const head of heads) this.consider(candidateOf(head));
+      await mapPaced(heads, (head) => this.consider(candidateOf(head)));
     }
   }
 

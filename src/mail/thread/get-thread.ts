@@ -1,5 +1,5 @@
+import { runJob } from '../../content/background/run.ts';
 import type { Body } from '../../content/body.ts';
-import { withoutQuotedHistory } from '../../content/text/quoted-history.ts';
 import { currentListing } from '../../mailstore/mailboxes/listing.ts';
 import { BINS, everywhere } from '../../mailstore/mailboxes/scope.ts';
 import { type Message, readBodies } from '../../mailstore/messages/bodies.ts';
@@ -112,15 +112,17 @@ async function readPage(
         REPLY,
       );
       vanished += members.length - heads.length;
-      const bodies = await readBodies(stage, heads, 'auto');
-      return members.flatMap((member) =>
-        bodies.filter(({ message }) => message.head.uid === member.uid).map((one) => ({ member, ...one })),
-      );
+      const reading = (await readBodies(stage, heads, 'auto')).map(async ({ message, body }) => {
+        const { uid, headers } = message.head;
+        const hasParent = Boolean(headers.raw('in-reply-to') || headers.raw('references'));
+        const ownText = await runJob(stage.signal, 'withoutQuotedHistory', body, headers.text('subject'), hasParent);
+        return members.filter((member) => member.uid === uid).map((member) => ({ member, message, body, ownText }));
+      });
+      return (await Promise.all(reading)).flat();
     });
     for (const entry of loaded.sort((a, b) => oldestFirst(a.member, b.member))) {
-      const ownText = withoutQuotedHistory(entry.body, entry.message.head.headers);
-      read.push({ ...entry, ownText });
-      room -= 150 + ownText.length;
+      read.push(entry);
+      room -= 150 + entry.ownText.length;
     }
     reached += batch.length;
   }

@@ -1,5 +1,6 @@
 // What messages show and what they have attached, with as little downloaded as possible.
-import { type Body, renderBody } from '../../content/body.ts';
+import { runJob } from '../../content/background/run.ts';
+import type { Body } from '../../content/body.ts';
 import type { LinkMode } from '../../content/html/link-addresses.ts';
 import { parseMessage } from '../../content/mime/parse.ts';
 import { allParts, hidesContent, isMultipart, type Part, type Sections } from '../../content/mime/part.ts';
@@ -45,7 +46,7 @@ export async function openMessage(stage: Stage, head: Head): Promise<Message> {
       start && start.length === head.size
         ? start
         : await download(stage, head, { section: '', size: head.size, limit: RAW_MESSAGE_BYTES * 1.1 });
-    const { root, sections } = parseMessage(raw);
+    const { root, sections } = await runJob(stage.signal, 'parseMessage', raw);
     return { head, ...layOut(root), sections, isParsedHere: true, incomplete: [] };
   }
   const tooLarge = `The server cannot describe this message's parts, and at ${megabytes(head.size)} it is over the ${megabytes(RAW_MESSAGE_BYTES)} limit for reading it whole. Open it in a mail app.`;
@@ -104,7 +105,7 @@ async function finish(stage: Stage, message: Message, needs: Need[], links: Link
     const isWhole = got >= 0 && got < length && (got > 0 || size <= 2 || section.endsWith('HEADER'));
     if (!isWhole) head.sections.set(section, await download(stage, head, { section, size, limit: BODY_BYTES * 2 }));
   }
-  return renderBody(message.blocks, message.sections, links);
+  return runJob(stage.signal, 'renderBody', message.blocks, message.sections, links);
 }
 
 /** `extras` come along, and are wanted only as far as their length. */

@@ -1,6 +1,7 @@
 import { Headers } from '../../content/mime/headers.ts';
 import { charsetHintOf, type Sections } from '../../content/mime/part.ts';
 import type { FetchRequest, SectionRequest } from '../../imap/commands/fetch.ts';
+import { mapPaced } from '../../support/pacing.ts';
 import type { Folder } from '../folder.ts';
 import { ignoresRanges, startIn } from '../quirks/ignored-ranges.ts';
 import { type Row, rowsAt, rowsByUid } from '../quirks/unfetchable-messages.ts';
@@ -76,7 +77,7 @@ async function read(
     fetchRows({ ...request, sections: asked, arrival: true, flags: true, labels: true }),
     folder.hidden.testFor(stage, folder),
   ]);
-  const heads = rows.map(({ headerFields = Buffer.alloc(0), pieces, ...row }): Head => {
+  const heads = await mapPaced(rows, ({ headerFields = Buffer.alloc(0), pieces, ...row }): Head => {
     const sections: Sections = new Map();
     for (const one of asked) {
       const piece = pieces.get(one.section);

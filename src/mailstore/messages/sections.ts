@@ -1,9 +1,11 @@
 // Fetches the parts of messages, or their starts.
+
 import { allParts, sizeOf } from '../../content/mime/part.ts';
 import { type Fetched, fetch, type Piece, type SectionRequest } from '../../imap/commands/fetch.ts';
 import { groupBy, sum } from '../../support/collections.ts';
 import { UserError } from '../../support/errors.ts';
 import { DOWNLOAD_CHUNK_BYTES, SPARE_BYTES } from '../../support/limits.ts';
+import { joinPaced } from '../../support/pacing.ts';
 import { megabytes, quoted } from '../../support/text.ts';
 import type { Folder } from '../folder.ts';
 import { followsOn, ignoresRanges, startIn } from '../quirks/ignored-ranges.ts';
@@ -66,7 +68,7 @@ export async function download(
       throw new MessageFailure(`This part is over ${megabytes(limit)} as sent, the limit. Open it in a mail app.`);
     if (start === 0 && size > 2) throw unreadable('sent an empty part where its own listing shows content');
   }
-  return Buffer.concat(pieces);
+  return joinPaced(pieces);
 }
 
 /** Fetches sections of many messages into their heads. Returns the heads whose content the server cannot send. */

@@ -1,7 +1,9 @@
 // Finds the messages of one folder that may match a filter, and says what the server's faults leave uncovered.
+
 import type { Channel } from '../../imap/command.ts';
 import { type Criterion, sortByArrival } from '../../imap/commands/search.ts';
 import { orRefusal, Refusal } from '../../imap/failures.ts';
+import { mapPaced } from '../../support/pacing.ts';
 import type { Folder } from '../folder.ts';
 import { type Head, readable } from '../messages/heads.ts';
 import { scan } from '../messages/scan.ts';
@@ -108,8 +110,9 @@ async function withWhatWasMissed(
       heads.filter(({ uid }) => !found.has(uid)),
       false,
     );
-    const undecided = unfound.filter((head) => evaluate(here, head) === undefined);
-    missed.push(...unfound.filter((head) => evaluate(here, head)).map(({ uid }) => uid));
+    const verdicts = await mapPaced(unfound, (head) => evaluate(here, head));
+    const undecided = unfound.filter((_, n) => verdicts[n] === undefined);
+    missed.push(...unfound.filter((_, n) => verdicts[n]).map(({ uid }) => uid));
     missed.push(...(await settledByServer(channel, ours, undecided)));
     if (!isWhole) uncovered.push(`in mail older than the newest ${scanSize} messages`);
   }

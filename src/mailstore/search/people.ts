@@ -1,6 +1,8 @@
 // The headers in which to look for people.
+
 import { orRefusal, Refusal } from '../../imap/failures.ts';
 import { CONTACT_SCAN_MESSAGES } from '../../support/limits.ts';
+import { mapPaced } from '../../support/pacing.ts';
 import type { Folder } from '../folder.ts';
 import { type Head, type HeadRequest, readable } from '../messages/heads.ts';
 import { scan, scanShare } from '../messages/scan.ts';
@@ -25,7 +27,7 @@ export function readPeople(
     const share = scanShare(folder, folders, CONTACT_SCAN_MESSAGES);
     const { heads, isWhole } = await scan(stage, folder, PEOPLE, share);
     if (await holdsOnlyStubs(stage, folder, heads)) return folder;
-    readable(stage, heads, false).forEach(take);
+    await mapPaced(readable(stage, heads, false), take);
     if (isWhole) return folder;
     stage.gaps.note(
       folder,
@@ -38,7 +40,7 @@ export function readPeople(
       new Set(heads.map(({ uid }) => uid)),
     ];
     const older = found instanceof Refusal ? [] : found.filter((uid) => !seen.has(uid));
-    readable(stage, (await scan(stage, folder, PEOPLE, share, older)).heads, false).forEach(take);
+    await mapPaced(readable(stage, (await scan(stage, folder, PEOPLE, share, older)).heads, false), take);
     return folder;
   });
 }

@@ -1,5 +1,7 @@
 // Decides here what the server could not.
+
 import { PREVIEW_MAX_BYTES } from '../../support/limits.ts';
+import { mapPaced } from '../../support/pacing.ts';
 import { oneLine } from '../../support/text.ts';
 import { readBodies, usableStructure } from '../messages/bodies.ts';
 import { type Head, readable } from '../messages/heads.ts';
@@ -17,11 +19,11 @@ export async function passing(stage: Stage, filter: Filter, candidates: Head[]):
       opaque.map((head) => ({ head, section: '', length: PREVIEW_MAX_BYTES })),
     );
   }
-  const verdicts = new Map(heads.map((head) => [head, evaluate(filter, head)]));
+  const verdicts = new Map(await mapPaced(heads, (head) => [head, evaluate(filter, head)] as const));
   const undecided = heads.filter((head) => verdicts.get(head) === undefined);
-  for (const { message, body } of await readBodies(stage, undecided, 'all', false)) {
+  await mapPaced(await readBodies(stage, undecided, 'all', false), ({ message, body }) => {
     const text = oneLine([body.text, ...message.attachments.map(({ part }) => part.filename)].join(' '));
     verdicts.set(message.head, evaluate(filter, message.head, text));
-  }
+  });
   return heads.filter((head) => verdicts.get(head));
 }
