@@ -59,7 +59,7 @@ test.each([
   ],
   ['listing', /again/, () => through(({ name }) => name === 'LIST' && { reply: '$ NO Broken' })],
   ['search', /Do not rely/, () => through(({ name }) => name === 'UID SEARCH' && { reply: '* SEARCH 1\r\n$ OK' })],
-  ['reading', /again/, () => through(({ name }) => name === 'FETCH' && { reply: '$ NO Broken' })],
+  ['reading', /again/, () => through(({ name }) => /FETCH/.test(name) && { reply: '$ NO Broken' })],
 ])('stops at %s, and names the fix', async (step, fix, variables) => {
   const { status, stdout } = await run(['doctor', '--json'], await variables());
   const { ok, steps } = JSON.parse(stdout);

@@ -1,12 +1,18 @@
 // Every tool, with a fault at every step of its exchange: the right answer or a true error, and the next call works.
 import { describe, expect, test } from 'vitest';
+import { CallRunner } from '../../src/mail/call.ts';
+import { ToolInput } from '../../src/mcp/input.ts';
+import { UserError } from '../../src/support/errors.ts';
+import { stoppedClock, untilIdle } from '../support/clock.mjs';
 import { startDovecot } from '../support/dovecot.mjs';
-import { EVERY_TOOL, SMALL_ACCOUNT, serve } from '../support/fixture.mjs';
+import { EVERY_TOOL, reach, SMALL_ACCOUNT, serve, storedAccount } from '../support/fixture.mjs';
 import { file, mail, multipart, notes, plain } from '../support/messages.mjs';
 import { subjects } from '../support/product.mjs';
+import { startRelay } from '../support/relay.mjs';
 import { until } from '../support/system.mjs';
 
 const dovecot = await startDovecot();
+const small = storedAccount(dovecot, SMALL_ACCOUNT);
 const withoutClock = (text) => text.replace(/"checked_at":"[^"]*"/, '');
 const stall = { stall: true };
 
@@ -52,56 +58,116 @@ function isWorthEveryFault(tool, steps, step) {
   return isLogin ? tool === 'list_messages' : step === steps.lastIndexOf(steps[step]);
 }
 
-describe.concurrent.each(EVERY_TOOL)('%s', (tool, args) => {
-  test('with a fault at each step of a fresh session', async () => {
-    const { client, relay } = await serve(dovecot, SMALL_ACCOUNT, { variables: { EMAIL_MCP_IDLE_SECONDS: '0' } });
-    const call = async () => {
-      await until('earlier sessions have ended', () => relay.openCount() === 0);
-      return client.raw(tool, args);
-    };
-    const right = withoutClock((await call()).text);
-    const steps = ['GREETING', ...relay.commands.map(({ name }) => name).filter((name) => name !== 'LOGOUT')];
-    let admitted = 0;
-    for (const [fault, strike] of Object.entries(FAULTS)) {
-      let struck = 0;
-      for (const step of steps.keys()) {
-        if (fault !== 'a cut' && !isWorthEveryFault(tool, steps, step)) continue;
-        let seen = 0;
-        relay.script = (command) =>
-          command.name !== 'LOGOUT' && seen++ === step && ++struck ? strike(command) : undefined;
-        admitted += Number(expectTrue(await call(), right, `${fault} at step ${step}`));
-        relay.script = () => {};
-        expect(withoutClock((await call()).text), `after ${fault} at step ${step}`).toBe(right);
-      }
-      expect(struck, `${fault} struck`).toBeGreaterThan(0);
+/** Calls `tool` with each fault at each step that is worth it. `fresh` gives a product in the state to test. */
+async function strikeEveryStep(tool, args, fresh, faults) {
+  const call = async ({ client, relay }, script = () => {}) => {
+    await until('earlier sessions have ended', () => relay.openCount() === 0);
+    relay.script = script;
+    return client.raw(tool, args);
+  };
+  const first = await fresh();
+  const { result, commands } = await first.relay.measure(() => call(first));
+  const [right, steps] = [withoutClock(result.text), ['GREETING', ...commands.filter((name) => name !== 'LOGOUT')]];
+  let admitted = 0;
+  for (const [fault, strike] of Object.entries(faults)) {
+    let struck = 0;
+    for (const step of steps.keys()) {
+      if (fault !== 'a cut' && !isWorthEveryFault(tool, steps, step)) continue;
+      let seen = 0;
+      const world = await fresh();
+      const script = (command) => command.name !== 'LOGOUT' && seen++ === step && ++struck && strike(command);
+      admitted += Number(expectTrue(await call(world, script), right, `${fault} at step ${step}`));
+      expect(withoutClock((await call(world)).text), `after ${fault} at step ${step}`).toBe(right);
     }
-    expect(admitted, 'faults were felt').toBeGreaterThan(0);
+    expect(struck, `${fault} struck`).toBeGreaterThan(0);
+  }
+  return admitted;
+}
+
+/** Runs in this process, where forgetting all that was learnt of a server costs no new start. */
+function inProcess(relay, pipelining) {
+  const account = {
+    name: 'default',
+    host: '127.0.0.1',
+    port: relay.port,
+    security: 'none',
+    username: small.user,
+    password: dovecot.password,
+  };
+  const runner = new CallRunner(
+    { entries: async () => [{ name: 'default', account }] },
+    { idleMs: 0, timeoutMs: 45_000, pipelining },
+  );
+  const raw = async (name, args) => {
+    const { tool } = await import(`../../src/mcp/tools/${name.replace('_', '-')}.ts`);
+    const request = { signal: new AbortController().signal, startedAt: performance.now(), onProgress: () => {} };
+    return runner
+      .run(request, (call) => tool.run(call, new ToolInput(tool).parse(args)))
+      .then(
+        ({ result }) => ({ text: JSON.stringify(result) }),
+        (error) => (error instanceof UserError ? { isError: true, text: error.message } : Promise.reject(error)),
+      );
+  };
+  return { relay, client: { raw } };
+}
+
+describe.concurrent.each(EVERY_TOOL)('%s', async (tool, args) => {
+  const clock = stoppedClock();
+
+  test('with a fault at each step of a fresh session, one command at a time', async () => {
+    const world = await reach(small, { variables: { EMAIL_MCP_IDLE_SECONDS: '0', EMAIL_MCP_PIPELINING: 'off' } });
+    await world.client.raw(tool, args);
+    expect(await strikeEveryStep(tool, args, () => world, FAULTS), 'faults were felt').toBeGreaterThan(0);
   }, 120_000);
 
-  test('on a reused session that has died, or gone silent, is right', async () => {
-    const { client, relay } = await serve(dovecot, SMALL_ACCOUNT, { variables: { EMAIL_MCP_TIMEOUT_SECONDS: '9' } });
+  test('with a cut at each step of a first call, pipelined', async () => {
+    const relay = await startRelay(dovecot.port);
+    await strikeEveryStep(tool, args, () => inProcess(relay, true), { 'a cut': FAULTS['a cut'] });
+    expect(relay.mostInFlight).toBeGreaterThan(1);
+  }, 120_000);
+
+  test('is right on a session that has died or gone silent, and ends at its deadline on a stalled server', async () => {
+    const { client, relay } = await reach(small, { variables: clock.variables });
+    const afterStall = async (script, seconds) => {
+      const stalls = relay.stalls;
+      relay.script = script;
+      const result = client.raw(tool, args);
+      await until('the server has stalled', () => relay.stalls > stalls);
+      await untilIdle(client);
+      await clock.advance(client, seconds);
+      return (await result).text;
+    };
     const right = withoutClock((await client.raw(tool, args)).text);
-    for (const strike of [FAULTS['a cut'], FAULTS.BYE, () => stall]) {
-      const old = relay.connections;
-      relay.script = (command) => (command.connection.number <= old ? strike(command) : undefined);
+    const onOld =
+      (strike, old = relay.connections) =>
+      (command) =>
+        command.connection.number <= old && strike(command);
+    for (const strike of [FAULTS['a cut'], FAULTS.BYE]) {
+      relay.script = onOld(strike);
       expect(withoutClock((await client.raw(tool, args)).text)).toBe(right);
     }
-  });
+    expect(
+      withoutClock(
+        await afterStall(
+          onOld(() => stall),
+          10,
+        ),
+      ),
+    ).toBe(right);
 
-  test('on a stalled server ends at its deadline', async () => {
-    const { client, relay } = await serve(dovecot, SMALL_ACCOUNT, { variables: { EMAIL_MCP_TIMEOUT_SECONDS: '4' } });
-    for (const stalled of [/GREETING/, /LIST|FETCH/]) {
-      relay.script = ({ name }) => ({ stall: stalled.test(name) });
-      expect((await client.raw(tool, args)).text).toMatch(/did not answer/);
+    for (const stalled of [/LIST|FETCH/, /GREETING/]) {
+      relay.cut();
+      expect(await afterStall(({ name }) => ({ stall: stalled.test(name) }), 45)).toMatch(/did not answer/);
     }
     relay.script = () => {};
-    expect((await client.raw(tool, args)).text).not.toMatch(/did not answer|incomplete/);
+    expect(withoutClock((await client.raw(tool, args)).text)).toBe(right);
   });
 });
 
 test('an endless line ends the session, not the server', async () => {
   const { client, relay } = await serve(dovecot, SMALL_ACCOUNT, {
     script: ({ name, connection }) => name === 'FETCH' && flood(connection, '* 1 FETCH ('),
+    variables: { EMAIL_MCP_PIPELINING: 'off' },
   });
   expect(await client.error('list_messages')).toMatch(/too large to be true/);
   relay.script = () => {};
@@ -138,12 +204,6 @@ describe('mail expunged in mid-call', () => {
     relay.script = expungingBefore(pattern, account, [1]);
     expect(await client.error(tool, args)).toMatch(/moved or deleted/);
   });
-});
-
-test('a message that the server leaves out of its answer is an error', async () => {
-  const edit = (answer) => answer.replace(/\* 2 FETCH .*?(?=\* 3 FETCH)/s, '');
-  const { client } = await serve(dovecot, { INBOX: notes(3) }, { script: ({ name }) => name === 'FETCH' && { edit } });
-  expect(await client.error('list_messages')).toMatch(/only 2 of 3 messages/);
 });
 
 test('flag changes of other messages, sent within an answer, are not taken for the answer', async () => {

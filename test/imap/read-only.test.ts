@@ -35,7 +35,6 @@ test('no tool sends a command that could change mail, and no flag changes', asyn
     'LIST',
     'LOGIN',
     'LOGOUT',
-    'NOOP',
     'STATUS',
     'UID FETCH',
     'UID SEARCH',
@@ -82,6 +81,10 @@ test("the library's own ways of changing mail do not get past the allow-list", a
       /not on the list/,
     );
   }
+  const { encode } = client.takeOver(() => {});
+  for (const name of ['SELECT', 'UID STORE', 'APPEND']) expect(() => encode({ name })).toThrow(/not on the list/);
+  const marking = [{ type: 'SEQUENCE', value: '1' }, [{ type: 'ATOM', value: 'RFC822' }]];
+  expect(() => encode({ name: 'UID FETCH', parameters: marking })).toThrow(/not on the list/);
   await expect(client.mailboxCreate('New')).rejects.toThrow(/not on the list/);
   expect(relay.commands.length).toBe(before);
   client.close();

@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
-import { Logins } from '../../src/imap/connection/logins.ts';
-import { SessionPool } from '../../src/imap/pool.ts';
+import { MailAccount } from '../../src/mailstore/mail-account.ts';
+import { stoppedClock, untilIdle } from '../support/clock.mjs';
 import { startDovecot } from '../support/dovecot.mjs';
 import { EVERY_TOOL, SMALL_ACCOUNT, serve } from '../support/fixture.mjs';
 import { notes } from '../support/messages.mjs';
@@ -16,12 +16,16 @@ const count = (relay, name) => relay.commands.filter((command) => command.name =
 afterEach(() => vi.useRealTimers());
 
 test('opens no session until the first call, reuses it, and logs out when idle', async () => {
-  const { client, relay } = await serve(dovecot, SMALL_ACCOUNT, { variables: { EMAIL_MCP_IDLE_SECONDS: '2' } });
+  const clock = stoppedClock();
+  const { client, relay } = await serve(dovecot, SMALL_ACCOUNT, { variables: clock.variables });
   await client.sdk.listTools();
   expect(relay.connections).toBe(0);
   await client.call('list_messages');
   await client.call('get_message', { id: 1 });
-  expect(relay.connections).toBe(1);
+  await untilIdle(client);
+  await clock.advance(client, 29);
+  expect([relay.connections, relay.openCount()]).toEqual([1, 1]);
+  await clock.advance(client, 1);
   await until('the session has ended', () => relay.openCount() === 0);
   expect(relay.commands.at(-1).name).toBe('LOGOUT');
   expect((await client.call('list_messages')).total).toBe(2);
@@ -45,11 +49,13 @@ test('a session that stays busy is replaced before it is ten minutes old', async
     username: dovecot.newUser(),
     password: dovecot.password,
   };
-  const pool = new SessionPool(new Logins(account), { idleMs: 3_600_000, timeoutMs: 30_000 });
+  const { pool } = new MailAccount(account, { idleMs: 3_600_000, timeoutMs: 30_000 });
   vi.useFakeTimers({ toFake: ['Date'] });
   const ages = [];
   for (let minute = 0; minute < 25; minute++) {
-    ages.push(await pool.use(async (session) => Date.now() - session.openedAt, new AbortController().signal));
+    const { session } = await pool.acquire(new AbortController().signal);
+    ages.push(Date.now() - session.openedAt);
+    pool.release(session);
     vi.setSystemTime(Date.now() + 60_000);
   }
   await pool.close();

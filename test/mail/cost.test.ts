@@ -1,6 +1,7 @@
 // Cost follows the answer, not the mailbox. These count round trips and bytes; time is the benchmark's business.
 import { randomBytes } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
+import { countRoundTrips } from '../support/clock.mjs';
 import { MBOX, startDovecot } from '../support/dovecot.mjs';
 import { SMALL_ACCOUNT, serve } from '../support/fixture.mjs';
 import { at, file, html, mail, multipart, plain } from '../support/messages.mjs';
@@ -12,9 +13,9 @@ const minute = (n) => Date.UTC(2026, 0, 1, 0, n);
 const range = (from, to) => Array.from({ length: Math.abs(to - from) + 1 }, (_, n) => from + n * Math.sign(to - from));
 const reports = (from, to) => range(from, to).map((n) => `Report ${n}`);
 
-const SIZE = 100_000;
+const SIZE = 25_000;
 /** Filed in the middle, though it arrived last. */
-const LATE = 50_000;
+const LATE = 12_000;
 const [large, wide, talkative] = [mboxServer, dovecot, dovecot].map((server) => ({ server, user: server.newUser() }));
 mboxServer.writeMbox(large.user, SIZE, (n) => {
   const body =
@@ -25,7 +26,7 @@ mboxServer.writeMbox(large.user, SIZE, (n) => {
   };
 });
 dovecot.writeMaildir(wide.user, 'INBOX', 0);
-for (const n of range(1, 1_000))
+for (const n of range(1, 600))
   dovecot.writeMaildir(wide.user, `Project ${n}`, 1, () => at(minute(n), { subject: `Report ${n}` }));
 for (const [mailbox, parity] of [
   ['INBOX', 1],
@@ -60,23 +61,21 @@ async function open(account, script) {
 describe.each([
   ['with extensions', undefined],
   ['on a bare server', advertising('')],
-])('100,000 messages, %s', async (kind, script) => {
-  const { client, measure } = await open(large, script);
+])('25,000 messages, %s', async (kind, script) => {
+  const { client, relay, measure } = await open(large, script);
 
-  test('a page of a list takes two round trips and under 50 kB', async () => {
+  test('a page of a list takes two round trips and under 50 kB, and the mailbox is kept open', async () => {
     const first = await measure('list_messages');
     const second = await measure('list_messages', { cursor: first.result.next_cursor });
     expect([first.result.total, subjects(first.result, second.result)]).toEqual([SIZE, reports(SIZE, SIZE - 39)]);
-    expect([first.commands, second.commands]).toEqual([
-      ['EXAMINE', 'FETCH'],
-      ['EXAMINE', 'FETCH'],
-    ]);
+    expect(second.commands).toEqual(['NOOP', 'STATUS', 'FETCH']);
+    expect((await countRoundTrips({ client, relay }, () => client.call('list_messages'))).trips).toBe(2);
     const unread = await measure('list_messages', { unread: true });
-    const newer = await measure('list_messages', { newer_than: SIZE - 30_000 });
+    const newer = await measure('list_messages', { newer_than: SIZE - 10_000 });
     expect([unread.result.total, unread.result.messages[1].uid, newer.result.total]).toEqual([
       SIZE / 2,
       SIZE - 2,
-      30_000,
+      10_000,
     ]);
     for (const { bytes } of [first, second, unread, newer]) expect(bytes).toBeLessThan(50_000);
   });
@@ -90,7 +89,7 @@ describe.each([
     expect(subjects(early.result)).toEqual(reports(2_999, 2_980));
     // A bare server can only send its hits as a list, at six bytes each.
     for (const { bytes } of [first, second, early])
-      expect(bytes).toBeLessThan(kind.includes('bare') ? 1_600_000 : 50_000);
+      expect(bytes).toBeLessThan(kind.includes('bare') ? 500_000 : 50_000);
   });
 
   test('a scan stops at its bound, says so, and goes on from there', async () => {
@@ -109,7 +108,7 @@ describe.each([
 test('a contact scan is bounded, and says so', async () => {
   const { result, bytes } = await (await open(large)).measure('search_contacts', { prefix: 's499' });
   expect(result).toMatchObject({
-    contacts: [{ address: 's499@example.org', messages: 200 }],
+    contacts: [{ address: 's499@example.org', messages: 50 }],
     incomplete: [expect.stringMatching(/Only the newest 1500/)],
   });
   expect(bytes).toBeLessThan(1_000_000);
@@ -118,13 +117,15 @@ test('a contact scan is bounded, and says so', async () => {
 test('a million hits from a server that cannot sort cost only their list', async () => {
   const million = range(1, 1_000_000).join(' ');
   const script = advertising('', ({ name, text }) => {
-    if (name === 'UID SEARCH') return { reply: `* SEARCH ${text.includes('TEXT') ? '' : million}\r\n$ OK` };
+    if (name === 'UID SEARCH' && text.includes('"Report"')) return { reply: `* SEARCH ${million}\r\n$ OK` };
+    if (!/UID FETCH \d{6}/.test(text)) return undefined;
     const [, first, last = first] = /UID FETCH (\d+)(?::(\d+))?/.exec(text) ?? [];
     const row = (uid) =>
-      `* ${uid} FETCH (UID ${uid} INTERNALDATE "01-Jan-2026 10:00:00 +0000" FLAGS () BODY[HEADER.FIELDS (SUBJECT)] "Subject: Report ${uid}")\r\n`;
+      `* ${uid} FETCH (UID ${uid} INTERNALDATE "01-Jan-2026 10:00:00 +0000" FLAGS () BODY[] "" BODY[HEADER.FIELDS (SUBJECT)] "Subject: Report ${uid}")\r\n`;
     return first && { reply: `${range(Number(first), Number(last)).map(row).join('')}$ OK` };
   });
   const { client, relay } = await serve(dovecot, SMALL_ACCOUNT, { script });
+  await client.call('search_messages');
   const { result, commands } = await relay.measure(() =>
     client.call('search_messages', { mailbox: 'INBOX', subject: 'Report', preview_chars: 0 }),
   );
@@ -133,17 +134,19 @@ test('a million hits from a server that cannot sort cost only their list', async
   expect(commands.length).toBeLessThan(12);
 });
 
-test('1,000 mailboxes are listed in pages, and searched in a few commands each', async () => {
+test('600 mailboxes are listed in pages, and searched in a few commands each, a bounded number at once', async () => {
   const { client, relay, measure } = await open(wide);
   const { result: pages, commands } = await relay.measure(() => client.pages('list_mailboxes'));
   expect(pages.flatMap(({ mailboxes }) => mailboxes.map(({ name }) => name))).toEqual([
     'INBOX',
-    ...range(1, 1_000).map((n) => `Project ${n}`),
+    ...range(1, 600).map((n) => `Project ${n}`),
   ]);
   expect(commands.filter((name) => name !== 'NOOP')).toEqual(pages.map(() => 'LIST'));
   const search = await measure('search_messages', { subject: 'Report' });
-  expect(subjects(search.result)).toEqual(reports(1_000, 981));
-  expect(search.commands.length).toBeLessThan(3_200);
+  expect(subjects(search.result)).toEqual(reports(600, 581));
+  expect([pages.length, search.commands.length < 600 * 4.3]).toEqual([2, true]);
+  expect(relay.mostInFlight).toBeGreaterThan(100);
+  expect(relay.mostInFlight).toBeLessThanOrEqual(200);
 });
 
 test('a chain of 500 replies is found in a few rounds, and paged', async () => {

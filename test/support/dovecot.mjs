@@ -97,6 +97,6 @@ export async function startDovecot({ password = PASSWORD, certificate = makeCert
       writeFileSync(join(mail, user, 'mail', 'inbox'), entries.join('').replaceAll('\r', ''));
     },
     /** Call after the last write. */
-    handOver: () => giveToMailUser(mail),
+    handOver: (user = '') => giveToMailUser(join(mail, user)),
   };
 }

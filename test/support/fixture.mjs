@@ -4,11 +4,28 @@ import { accountVariables, connect } from './product.mjs';
 import { startRelay } from './relay.mjs';
 
 /** A new account with this mail in it, and a client that reaches it through a relay. */
-export async function serve(server, mailboxes, { variables, script } = {}) {
-  const account = await newAccount(server, mailboxes);
-  const relay = await startRelay(server.port, script);
+export async function serve(server, mailboxes, options) {
+  return reach(await newAccount(server, mailboxes), options);
+}
+
+/** A client of its own, and a relay, for an account that others may share. */
+export async function reach(account, { variables, script } = {}) {
+  const relay = await startRelay(account.server.port, script);
   const restart = () => connect({ ...accountVariables(account, relay.port), ...variables });
   return { account, relay, client: await restart(), restart };
+}
+
+/** An account on Dovecot whose mail is written straight to its disk, which is quicker for much that never changes. */
+export function storedAccount(dovecot, mailboxes) {
+  const user = dovecot.newUser();
+  for (const [name, mail] of Object.entries({ INBOX: [], ...mailboxes })) {
+    dovecot.writeMaildir(user, name.replaceAll('/', '.'), mail.length, (uid) => {
+      const { raw, date, flags = [] } = mail[uid - 1];
+      return { raw, date, flags: flags.map((flag) => flag[1]).join('') };
+    });
+  }
+  dovecot.handOver(user);
+  return { server: dovecot, user };
 }
 
 export const SMALL_ACCOUNT = {

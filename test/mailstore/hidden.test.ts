@@ -1,6 +1,6 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { startDovecot } from '../support/dovecot.mjs';
-import { ALL_MAIL, asGmail } from '../support/gmail.mjs';
+import { ALL_MAIL, gmail, greeting } from '../support/imitations.mjs';
 import { startGnomeKeyring } from '../support/keyrings.mjs';
 import { at, file, multipart, plain } from '../support/messages.mjs';
 import { newAccount } from '../support/owner.mjs';
@@ -8,7 +8,10 @@ import { connect, run, subjects } from '../support/product.mjs';
 import { startRelay } from '../support/relay.mjs';
 import { temporaryFolder } from '../support/system.mjs';
 
-const dovecot = await startDovecot({ config: 'namespace inbox {\nmailbox Everything {\nspecial_use = \\All\n}\n}' });
+const marked = (name, use) => `mailbox ${name} {\nspecial_use = \\${use}\n}\n`;
+const dovecot = await startDovecot({
+  config: `namespace inbox {\n${marked('Everything', 'All')}${marked('Priority', 'Important')}}`,
+});
 const keyring = await startGnomeKeyring();
 const open = at('2026-03-01', { id: 'open@example.org', subject: 'Open' });
 const secret = at('2026-03-02', {
@@ -20,7 +23,8 @@ const secret = at('2026-03-02', {
 });
 
 async function hiding(names, mailboxes, script) {
-  const { user } = await newAccount(dovecot, mailboxes);
+  const account = await newAccount(dovecot, mailboxes);
+  const { user } = account;
   const relay = await startRelay(dovecot.port, script);
   const flags = [
     'setup',
@@ -35,7 +39,12 @@ async function hiding(names, mailboxes, script) {
   const setUp = (...hidden) =>
     run([...flags, ...hidden.flatMap((name) => ['--hide-mailbox', name])], keyring.variables, dovecot.password);
   expect((await setUp(...names)).status).toBe(0);
-  return { setUp, relay, client: await connect({ ...keyring.variables, EMAIL_MCP_DOWNLOAD_DIR: temporaryFolder() }) };
+  return {
+    account,
+    setUp,
+    relay,
+    client: await connect({ ...keyring.variables, EMAIL_MCP_DOWNLOAD_DIR: temporaryFolder() }),
+  };
 }
 
 /** Tries every tool on every way of naming the secret message's place. */
@@ -96,17 +105,59 @@ test('no tool reaches a hidden mailbox, one below it, or one that repeats its ma
   expect((await client.call('get_status')).accounts[0]).not.toHaveProperty('inbox');
 });
 
-test("on Gmail, a hidden label's messages are left out of All Mail and the inbox", async () => {
-  const script = asGmail({
-    Open: { labels: ['\\Inbox'], thread: 1 },
-    Diagnosis: { labels: ['\\Inbox', 'Health/2026'], thread: 1 },
-  });
-  const { client } = await hiding(
-    ['Health'],
-    { INBOX: [open, secret], 'Health/2026': [secret], [ALL_MAIL]: [open, secret] },
-    script,
-  );
+test('on Gmail, a hidden label hides its conversations, later replies too, wherever they are', async () => {
+  const alone = at('2026-03-01', { id: 'alone@example.org', subject: 'Alone' });
+  const later = at('2026-03-03', { subject: 'Re: Diagnosis', references: '<open@example.org> <secret@example.org>' });
+  const mailboxes = { INBOX: [later, alone], 'Health/2026': [secret], [ALL_MAIL]: [secret, later, alone] };
+  const { client, relay, account } = await hiding(['Health'], mailboxes, gmail(mailboxes));
   expect(await everyRoute(client, ['Health/2026', 'all'])).not.toMatch(/Diagnosis|doctor|Health/);
-  expect(subjects(...(await client.pages('list_messages', { mailbox: 'all', limit: 1 })))).toEqual(['Open']);
+  expect(subjects(...(await client.pages('list_messages', { mailbox: 'all', limit: 1 })))).toEqual(['Alone']);
+  expect(await client.call('search_messages')).toMatchObject({ total: 1, messages: [{ subject: 'Alone' }] });
+
+  // A conversation that is labelled later is hidden from the next call on.
+  const reply = at('2026-03-04', { subject: 'Re: Alone', references: '<alone@example.org>' });
+  mailboxes['Health/2026'].push(reply);
+  await account.add('Health/2026', reply);
+  expect(subjects(await client.call('list_messages'))).toEqual([]);
+
+  const { script } = relay;
+  relay.script = (command) =>
+    /EXAMINE "Health/.test(command.text) ? { reply: '$ NO No Health today' } : script(command);
+  expect(await client.error('list_messages')).toMatch(
+    /^The mail server would not say which of this mail the user has hidden[^H]*$/,
+  );
+});
+
+describe('on Proton Bridge', () => {
+  const script = greeting('Proton Mail Bridge 03.21.02');
+
+  test('the mail of a hidden folder does not show under a label or in All Mail', async () => {
+    const copies = { 'Labels/Urgent': [open, secret], 'All Mail': [open, secret], Starred: [secret] };
+    const { client } = await hiding(
+      ['Folders/Health'],
+      { INBOX: [open], 'Folders/Health': [secret], ...copies },
+      script,
+    );
+    const shown = await everyRoute(client, Object.keys(copies));
+    expect(shown).toContain('"subject":"Open"');
+    expect(shown).not.toMatch(/Diagnosis|doctor/);
+  });
+
+  test('the mail of a hidden label does not show in its folder', async () => {
+    const { client } = await hiding(['Labels/Health'], { INBOX: [open, secret], 'Labels/Health': [secret] }, script);
+    const shown = await everyRoute(client, []);
+    expect(shown).toContain('"subject":"Open"');
+    expect(shown).not.toMatch(/Diagnosis|doctor/);
+  });
+});
+
+test('a mailbox marked Important shows its own mail, and not what it repeats of a hidden one', async () => {
+  const { client } = await hiding(['Health'], { Health: [secret], Priority: [open, secret] });
+  expect(await everyRoute(client, ['Priority'])).not.toMatch(/Diagnosis|doctor/);
   expect(await client.call('search_messages')).toMatchObject({ total: 1, messages: [{ subject: 'Open' }] });
+});
+
+test('hiding a role hides every mailbox that has it', async () => {
+  const { client } = await hiding(['sent'], { INBOX: [open], Sent: [], 'Sent Items': [secret] });
+  expect(subjects(await client.call('search_messages'))).toEqual(['Open']);
 });

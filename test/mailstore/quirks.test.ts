@@ -1,51 +1,15 @@
-// What users of real providers report, played by a relay in front of Dovecot.
-import { describe, expect, test } from 'vitest';
+// Servers that refuse or break single commands, played by a relay in front of Dovecot.
+import { expect, test } from 'vitest';
+import { stoppedClock, untilIdle } from '../support/clock.mjs';
 import { startDovecot } from '../support/dovecot.mjs';
 import { SMALL_ACCOUNT, serve } from '../support/fixture.mjs';
-import { ALL_MAIL, asGmail } from '../support/gmail.mjs';
+import { isSearch } from '../support/imitations.mjs';
 import { at, mail, notes } from '../support/messages.mjs';
 import { subjects } from '../support/product.mjs';
 import { advertising } from '../support/relay.mjs';
+import { until } from '../support/system.mjs';
 
 const dovecot = await startDovecot();
-const isSearch = ({ name }) => /SEARCH|SORT/.test(name);
-
-describe('Gmail', () => {
-  const [offer, answer, other] = ['Offer', 'Answer', 'Other'].map((subject, n) =>
-    at(`2026-03-0${n + 1}`, { subject, body: n < 2 ? 'slate' : 'tiles' }),
-  );
-  const script = asGmail({
-    Offer: { labels: ['\\Inbox', 'Haus/D&AOQ-cher'], thread: 7 },
-    Answer: { labels: ['\\Sent'], thread: 7 },
-    Other: { thread: 8 },
-  });
-
-  test('All Mail is searched once, with the query as it is, and labels are shown', async () => {
-    const { client, relay } = await serve(
-      dovecot,
-      { INBOX: [offer], Haus: [offer], [ALL_MAIL]: [offer, answer, other] },
-      { script },
-    );
-    const { total, messages } = await client.call('search_messages', { query: 'slate category:primary' });
-    expect(relay.commands.filter(isSearch).map(({ text }) => text)).toEqual([
-      expect.stringContaining('X-GM-RAW "slate category:primary"'),
-    ]);
-    expect(total).toBe(2);
-    expect(messages).toMatchObject([
-      { mailbox: ALL_MAIL, subject: 'Answer', to: 'me@example.org' },
-      { mailbox: ALL_MAIL, subject: 'Offer', labels: ['\\Inbox', 'Haus/Dächer'] },
-    ]);
-    expect(subjects(await client.call('get_thread', { id: 1 }))).toEqual(['Offer', 'Answer']);
-    expect((await client.call('list_messages', { mailbox: 'all' })).total).toBe(3);
-  });
-
-  test('with All Mail hidden, the labels are searched and the gap is named', async () => {
-    const { client } = await serve(dovecot, { INBOX: [offer], Haus: [offer, answer] }, { script });
-    const result = await client.call('search_messages', { query: 'slate' });
-    expect(subjects(result)).toEqual(['Answer', 'Offer']);
-    expect(result.incomplete).toEqual([expect.stringMatching(/All Mail is not shown/)]);
-  });
-});
 
 const FOREIGN = {
   INBOX: [
@@ -135,20 +99,89 @@ test('a mailbox that refuses SEARCH is named, and if all do, that is an error', 
   expect(await client.error('search_messages', { subject: 'roof' })).toMatch(/Index is being rebuilt/);
 });
 
-test('at the deadline a search gives what it found, and reports progress on the way', async () => {
+test('a mailbox that stalls holds up no other, and at the deadline a search gives what it found', async () => {
+  const clock = stoppedClock();
   const script = (command) => ({ stall: isSearch(command) && command.mailbox === 'Sent' });
-  const { client } = await serve(dovecot, SMALL_ACCOUNT, { script, variables: { EMAIL_MCP_TIMEOUT_SECONDS: '6' } });
+  const mailboxes = { ...SMALL_ACCOUNT, Work: [at('2026-03-01', { subject: 'Roof tiles' })] };
+  const { client, relay } = await serve(dovecot, mailboxes, { script, variables: clock.variables });
   const progress = [];
-  const result = await client.call(
-    'search_messages',
-    { subject: 'roof' },
-    { onprogress: (step) => progress.push(step) },
-  );
-  expect(result).toMatchObject({
-    messages: [{ subject: 'The roof', preview: 'A quote for the roof.' }],
-    incomplete: [expect.stringMatching(/"Sent"\. The deadline/)],
+  const result = client.call('search_messages', { subject: 'roof' }, { onprogress: (step) => progress.push(step) });
+  await until('the search has stalled', () => relay.stalls);
+  await untilIdle(client);
+  await clock.advance(client, 11);
+  await until('the other mailboxes are done', () => progress.length === 2);
+  await clock.advance(client, 21);
+  expect(await result).toMatchObject({
+    messages: [{ subject: 'The roof', preview: 'A quote for the roof.' }, { subject: 'Roof tiles' }],
+    incomplete: [expect.stringMatching(/^Not searched: "Sent"\. The deadline/)],
   });
-  expect(progress[0]).toEqual({ progress: 1, total: 2 });
+  expect(progress[0]).toEqual({ progress: 1, total: 3 });
+});
+
+test.each([
+  ['all its options', /RETURN/],
+  ['its counts', /STATUS \(/],
+])('a LIST that refuses %s is sent with fewer, and that is remembered', async (_, refused) => {
+  const script = ({ name, text }) => name === 'LIST' && refused.test(text) && { reply: '$ BAD Command Argument Error' };
+  const { client, relay } = await serve(dovecot, SMALL_ACCOUNT, { script });
+  const expected = {
+    mailboxes: [
+      { messages: 2, unread: 2 },
+      { role: 'sent', messages: 1 },
+    ],
+  };
+  expect(await client.call('list_mailboxes')).toMatchObject(expected);
+  const { result, commands } = await relay.measure(() => client.call('list_mailboxes'));
+  expect([result, commands]).toMatchObject([expected, ['LIST', 'STATUS', 'STATUS']]);
+  expect((await client.call('search_messages', { subject: 'roof' })).total).toBe(2);
+});
+
+test('a mailbox name that is sent unquoted is still reached, and a line that cannot be read costs only itself', async () => {
+  const odd = '* LIST () "/" From\tSubject\t\r\n* LIST (\\Broken "/" "\r\n';
+  const script = ({ name }) => name === 'LIST' && { edit: (answer) => odd + answer.replace('"Old roof"', 'Old roof') };
+  const { client } = await serve(
+    dovecot,
+    { ...SMALL_ACCOUNT, 'Old roof': [at('2026-01-01', { subject: 'Slate roof' })] },
+    { script },
+  );
+  const result = await client.call('search_messages', { subject: 'roof' });
+  expect([subjects(result), result.total]).toEqual([['Re: The roof', 'The roof', 'Slate roof'], undefined]);
+  expect(result.incomplete).toEqual([
+    expect.stringMatching(/^Left out: 1 mailbox/),
+    expect.stringMatching(/^Not searched: "From Subject"/),
+  ]);
+  expect((await client.call('list_mailboxes')).mailboxes).toContainEqual({ name: 'Old roof', messages: 1, unread: 1 });
+});
+
+test('two Sent, Junk or Trash mailboxes both have the role', async () => {
+  const names = ['Sent', 'Sent Messages', 'Junk', 'Spam', 'Trash', 'Gelöschte Elemente', 'Kuka'];
+  const { client } = await serve(
+    dovecot,
+    Object.fromEntries(names.map((name, n) => [name, [at(`2026-03-1${n}`, { subject: name })]])),
+  );
+  const search = async (args) => subjects(await client.call('search_messages', args));
+  expect(await search({})).toEqual(['Kuka', 'Sent Messages', 'Sent']);
+  expect(await search({ query: 'in:sent' })).toEqual(['Sent Messages', 'Sent']);
+  expect(await search({ query: 'in:spam' })).toEqual(['Spam', 'Junk']);
+  expect(await search({ mailbox: 'trash' })).toEqual(['Gelöschte Elemente', 'Trash']);
+  expect(await search({ mailbox: 'Spam' })).toEqual(['Spam']);
+  expect((await client.call('list_messages', { mailbox: 'Sent Messages' })).messages[0].to).toBe('me@example.org');
+  expect(await client.call('list_messages', { mailbox: 'sent' })).toMatchObject({
+    mailbox: 'Sent',
+    note: expect.stringContaining('"Sent Messages"'),
+  });
+});
+
+test('a mailbox marked Important is searched, and what it repeats is shown once', async () => {
+  const marked = await startDovecot({
+    config: 'namespace inbox {\nmailbox Priority {\nspecial_use = \\Important\n}\n}',
+  });
+  const [copied, own] = notes(2);
+  const { client } = await serve(marked, { INBOX: [copied], Priority: [copied, own] });
+  expect(await client.call('search_messages')).toMatchObject({
+    total: 2,
+    messages: [{ mailbox: 'Priority' }, { mailbox: 'INBOX' }],
+  });
 });
 
 test('a mailbox whose counts are refused is listed without them', async () => {
@@ -192,6 +225,7 @@ test('unselectable, marked, virtual and oddly named mailboxes', async () => {
   expect(mailboxes.filter(({ role }) => role).map(({ name, role }) => `${name} ${role}`)).toEqual([
     'INBOX inbox',
     'Outbound sent',
+    'Sent sent',
     'Everything all',
   ]);
   expect(mailboxes.map(({ name }) => name)).not.toContain('Years');
