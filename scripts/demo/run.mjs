@@ -1,6 +1,7 @@
 // Drives the built server, as an assistant would, against a throwaway IMAP server in this process.
 import { once } from 'node:events';
 import hoodiecrow from 'hoodiecrow-imap';
+import libmime from 'libmime';
 import { accountVariables, connect } from '../../test/support/product.mjs';
 import { cleanUp } from '../../test/support/system.mjs';
 import { MAILBOXES, USER } from './mail.mjs';
@@ -21,6 +22,14 @@ const imap = hoodiecrow({
     },
   },
 });
+// Its own search does not decode headers, and every result would say so.
+for (const name of ['from', 'subject']) {
+  imap.searchHandlers[name.toUpperCase()] = (_connection, { raw }, _position, text) =>
+    libmime
+      .decodeWords(new RegExp(`^${name}: .*`, 'im').exec(raw)[0])
+      .toLowerCase()
+      .includes(Buffer.from(text, 'latin1').toString().toLowerCase());
+}
 await once(imap.server.listen(0, '127.0.0.1'), 'listening');
 const client = await connect({
   ...accountVariables({ user: USER, server: { password } }, imap.server.address().port),

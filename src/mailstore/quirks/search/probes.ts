@@ -23,7 +23,8 @@ type Answer = 'found' | 'not found' | 'refused';
 type Ask = (uid: number, ...criteria: Criterion[]) => Promise<Answer>;
 
 const NONSENSE = 'qzx7nomailholdsthis9vk';
-const TRUTHS_PER_KEY = 2;
+/** One odd message must not condemn a key. */
+const TRUTHS_PER_KEY = 3;
 /** A key that no sample can test is taken to be as blind as the one beside it here. */
 const KIN: [Key, Key][] = [
   ['from', 'subject'],

@@ -27,6 +27,8 @@ const ENCODED_SOUGHT_AMONG = 1_000;
 /** Indexes leave out shorter words, and cut longer ones. */
 const PLAIN_WORD = /(?<![\p{L}\p{N}'’_])[a-z]{4,18}(?![\p{L}\p{N}'’_])/giu;
 const ANY_WORD = /(?<!\p{L})\p{L}{3,18}(?!\p{L})/gu;
+const USUAL_CHARSET = /^(utf-8|us-ascii)?$/i;
+const USUAL_ENCODING = /^([78]bit|quoted-printable|base64)?$/;
 const NOT_TEXT = /<(style|script|head)\b[\s\S]*?(<\/\1|$)|<!--[\s\S]*?(-->|$)|<[^>]*>?|\S*&#?\w+;\S*/gi;
 
 /** The newest messages, and a few that are encoded. */
@@ -51,7 +53,9 @@ export function plainText(head: Head, field: TextField): Known | undefined {
   if (field === 'from' || field === 'to' || field === 'cc') {
     const address = head.headers.addresses(field)[0]?.address ?? '';
     const word = longest(address.match(PLAIN_WORD));
-    return word && head.headers.raw(field).includes(address) ? { whole: address, part: word.slice(1) } : undefined;
+    const asSent = head.headers.raw(field).trim();
+    const isWellFormed = asSent === address || asSent.includes(`<${address}>`);
+    return word && isWellFormed ? { whole: address, part: word.slice(1) } : undefined;
   }
   const { shown, sent } = textsOf(head, field);
   const word = longest(shown.match(PLAIN_WORD)?.filter((one) => sent.includes(one)));
@@ -65,21 +69,22 @@ export function encodedWord(head: Head, field: TextField): string | undefined {
   return longest(shown.match(ANY_WORD)?.filter((word) => !asSent.includes(word.toLowerCase())));
 }
 
+/** Only UTF-8 and ASCII count, since a sound server need not know every other charset. */
 function textsOf({ headers, sections }: Head, field: TextField): { shown: string; sent: string } {
   if (field !== 'body' && field !== 'any') {
-    // Where a header names no charset, the server's guess need not be ours.
     const sent = headers.raw(field);
-    return { shown: /[\x80-\xff]/.test(sent) ? '' : headers.text(field), sent };
+    return { shown: /[\x80-\xff]|=\?(?!utf-8\?)[\w-]+\?/i.test(sent) ? '' : headers.text(field), sent };
   }
   const parsed = parseMessage(sections.get('') ?? Buffer.alloc(0));
   const part = allParts(parsed.root).find(({ type, filename }) => /^text\/(plain|html)$/.test(type) && !filename);
-  if (!part) return { shown: '', sent: '' };
-  // Its last word may be cut, and a word of another charset is no word in UTF-8.
+  const isUsual =
+    part && USUAL_CHARSET.test(part.parameters.get('charset') ?? '') && USUAL_ENCODING.test(part.encoding);
+  if (!isUsual) return { shown: '', sent: '' };
   const decoded = decodedBytes(part, parsed.sections).toString().slice(0, 4_000);
   const text = part.type === 'text/html' ? decoded.replace(NOT_TEXT, ' ') : decoded;
+  // The last word may be cut.
   const words = text.split(/\s/).slice(0, -1);
-  const isUtf8 = /^(utf-?8|us-ascii)?$/i.test(part.parameters.get('charset') ?? '');
-  const shown = words.filter((word) => !/\ufffd|[/@]/.test(word) && (isUtf8 || /^[ -~]*$/.test(word))).join(' ');
+  const shown = words.filter((word) => !/\ufffd|[/@]/.test(word)).join(' ');
   return { shown, sent: parsed.sections.get(part.section)?.toString() ?? '' };
 }
 
