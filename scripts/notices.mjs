@@ -13,7 +13,7 @@ export function thirdPartyNotices(metafile) {
     return `${name} ${version} (${license})\nSource: ${source}\n\n${texts.join('\n\n') || credit}`;
   });
   const pdfjs = 'unpdf includes PDF.js, Copyright Mozilla Foundation, under the Apache License 2.0.';
-  const apache = readFileSync('node_modules/typescript/LICENSE', 'utf8').trim();
+  const apache = readFileSync('node_modules/pdfjs-dist/LICENSE', 'utf8').trim();
   const sections = [
     "email-mcp bundles these packages, and Adobe's character maps under cmaps/LICENSE.",
     ...new Set(notices.sort()),

@@ -1,6 +1,6 @@
 // The package as people get it. npm may ask its registry for what is not in its cache.
 import { execFile } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
@@ -49,8 +49,9 @@ async function expectMainJob(...source) {
   expect((await (await connect({}, launch)).call('get_attachment', { id: 1, index: 1 })).text).toBe('It works');
 }
 
-test.concurrent('installed from npm pack, it does the main job', async () => {
+test.concurrent('installed from npm pack, with a stray file among the tools, it does the main job', async () => {
   const copy = copyOfCheckout();
+  writeFileSync(join(copy, 'src/mcp/tools/.DS_Store'), Buffer.from([0, 0, 0, 1]));
   symlinkSync(resolve('node_modules'), join(copy, 'node_modules'));
   await expectMainJob(join(copy, (await execute(copy, 'npm', 'pack', '--silent')).trim()));
 }, 240_000);

@@ -92,7 +92,7 @@ describe('a server that cannot take it', async () => {
   };
   const usual = await everyAnswer(await reach(account));
 
-  test.concurrent.each([
+  test.each([
     ['is named Exchange', { script: greeting('The Microsoft Exchange IMAP4 service is ready.') }],
     ['is named Twisted', { script: greeting('Twisted IMAP4rev1 Ready') }],
     ['is spared by EMAIL_MCP_PIPELINING', { variables: { EMAIL_MCP_PIPELINING: 'off' } }],
@@ -111,7 +111,7 @@ describe('a server that cannot take it', async () => {
       for (const { tag } of connection.early.splice(0)) connection.write(`${tag} BAD Unsupported\r\n`);
   };
 
-  test.concurrent.each([
+  test.each([
     ['hangs up', ({ connection }) => connection.early.length > 0 && { reply: '', hangUp: true }],
     ['answers BAD', refuseEarly],
     ['lets a command overtake EXAMINE', overtaking],

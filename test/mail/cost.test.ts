@@ -5,6 +5,7 @@ import { countRoundTrips } from '../support/clock.mjs';
 import { MBOX, startDovecot } from '../support/dovecot.mjs';
 import { SMALL_ACCOUNT, serve } from '../support/fixture.mjs';
 import { at, file, html, mail, multipart, plain } from '../support/messages.mjs';
+import { newAccount } from '../support/owner.mjs';
 import { accountVariables, connect, subjects } from '../support/product.mjs';
 import { advertising, startRelay } from '../support/relay.mjs';
 
@@ -103,6 +104,28 @@ describe.each([
       [`Report ${SIZE - 2_500}`],
     );
   });
+});
+
+test('a mailbox that is kept open still shows what arrives, goes and is flagged', async () => {
+  const { client, relay } = await open(large);
+  const owner = await newAccount(mboxServer, {}, large.user);
+  const newest = async () => {
+    const { total, messages } = await client.call('list_messages', { limit: 1 });
+    return [total, messages[0].subject, messages[0].flagged];
+  };
+  await newest();
+  expect((await relay.measure(newest)).commands).not.toContain('EXAMINE');
+  await owner.add('INBOX', mail({ subject: 'Fresh' }));
+  expect(await newest()).toEqual([SIZE + 1, 'Fresh', undefined]);
+  await owner.imap.mailboxOpen('INBOX');
+  await owner.imap.messageFlagsAdd([SIZE + 1], ['\\Flagged'], { uid: true });
+  expect(await newest()).toEqual([SIZE + 1, 'Fresh', true]);
+  await owner.expunge('INBOX', [SIZE + 1]);
+  expect(await newest()).toEqual([SIZE, `Report ${SIZE}`, undefined]);
+  // Only the answer to STATUS tells of a mailbox that was replaced under its name.
+  relay.script = ({ name }) =>
+    name === 'STATUS' && { edit: (text) => text.replace(/UIDVALIDITY \d+/, 'UIDVALIDITY 7') };
+  expect((await relay.measure(newest)).commands).toContain('EXAMINE');
 });
 
 test('a contact scan is bounded, and says so', async () => {

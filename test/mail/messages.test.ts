@@ -248,3 +248,13 @@ test('each invitation is shown once, with the occurrence that it changes and the
     'Only the occurrence of: 2026-03-17 09:00',
   ]);
 });
+
+test('heavy HTML, which is drawn on another thread, reads as light HTML does', async () => {
+  const rows = (count) => Array.from({ length: count }, (_, n) => `<p>Größe ${n}<span hidden>no</span></p>`).join('');
+  const { client } = await serve(dovecot, { INBOX: [3, 12_000].map((count) => mail({ body: html(rows(count)) })) });
+  const light = await client.call('get_message', { id: 1 });
+  const heavy = client.call('get_message', { id: 2 });
+  expect(await client.call('get_message', { id: 1 })).toEqual(light);
+  const { body, hidden_chars } = await heavy;
+  expect([body.slice(0, light.body.length), hidden_chars]).toEqual([light.body, 24_000]);
+});

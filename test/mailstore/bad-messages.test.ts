@@ -19,7 +19,7 @@ const account = storedAccount(dovecot, { INBOX: chain, Work: [at('2025-12-01', {
 const named = (...numbers) => numbers.map((n) => `Note ${n}`);
 const GAP = [expect.stringMatching(/^Not \w+: message 3 of "INBOX"/)];
 
-test.concurrent.each([
+test.each([
   ['leaves it out in silence', {}],
   ['leaves it out of every FETCH', { items: /./ }],
   ['leaves it out and ends in NO', { ending: 'NO Some messages could not be FETCHed' }],
@@ -65,7 +65,7 @@ test('a server that sends no message at all gives an error, not a page of gaps',
   expect(await (await reach(account, { script })).client.error('list_messages')).toMatch(/Backend down/);
 });
 
-test.concurrent.each([
+test.each([
   ['a stray quote', (line) => line.replace('"plain"', '"plain""')],
   ['a size that is no number', (line) => line.replace(/"8bit" \d+/, '"8bit" many')],
 ])('a structure with %s is parsed here, and nothing is missing', async (_, change) => {

@@ -22,7 +22,7 @@ const dovecot = await startDovecot();
 const everyday = storedAccount(dovecot, EVERYDAY);
 const TEXT_KEYS = /\b(FROM|TO|CC|BCC|SUBJECT|BODY|TEXT|HEADER) /;
 
-test.concurrent.each([
+test.each([
   ['refuses every text key and dates', unnamed(refusing(TEXT_KEYS), refusing(/SINCE|BEFORE/))],
   ['refuses BCC and hangs up, and misreads OR', unnamed(refusing(/BCC/, 'BAD Invalid search', true), misreadingOr)],
   ['refuses References and non-ASCII text', unnamed(refusing(/HEADER (references|in-reply-to)|CHARSET/i))],

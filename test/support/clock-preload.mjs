@@ -1,4 +1,4 @@
-// Loaded into the product by `withClock`. Timers of a second or more fire only when the test moves the clock on, so no
+// Loaded into the product by `stoppedClock`. Timers of a second or more fire only when the test moves the clock on, so no
 // test of a deadline depends on how busy the machine is.
 import { readFileSync, writeFileSync } from 'node:fs';
 

@@ -2,17 +2,19 @@ import { at, file, html, multipart, plain } from './messages.mjs';
 import { newAccount } from './owner.mjs';
 import { accountVariables, connect } from './product.mjs';
 import { startRelay } from './relay.mjs';
+import { warmClient } from './warm.mjs';
 
 /** A new account with this mail in it, and a client that reaches it through a relay. */
 export async function serve(server, mailboxes, options) {
   return reach(await newAccount(server, mailboxes), options);
 }
 
-/** A client of its own, and a relay, for an account that others may share. */
+/** A client and a relay of its own, for an account that others may share. */
 export async function reach(account, { variables, script } = {}) {
   const relay = await startRelay(account.server.port, script);
   const restart = () => connect({ ...accountVariables(account, relay.port), ...variables });
-  return { account, relay, client: await restart(), restart };
+  const client = await (variables ? restart() : warmClient(accountVariables(account, relay.port)));
+  return { account, relay, client, restart };
 }
 
 /** An account on Dovecot whose mail is written straight to its disk, which is quicker for much that never changes. */
