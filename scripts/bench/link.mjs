@@ -1,12 +1,15 @@
 import { connect, createServer } from 'node:net';
 import { listen } from '../../test/support/system.mjs';
 
-/** A loopback link with a delay and a speed. It sees only TLS, so it counts a round trip at each turn of the exchange. */
+/**
+ * A loopback link with a delay and a speed. It sees only TLS, so its round trips are the longest chain of data in which
+ * each piece was sent after the one before had arrived from the other side.
+ */
 export async function startLink(targetPort, { roundTripMs, megabits }) {
   const link = { bytes: 0, roundTrips: 0 };
 
-  /** Delivers in order, each chunk after its time on the wire and half the round trip. */
-  function carry(from, to, readyAt, onChunk) {
+  /** Delivers in order, each chunk after its time on the wire and half the round trip. `onSent` gives what runs then. */
+  function carry(from, to, readyAt, onSent) {
     let [wireFreeAt, delivered] = [readyAt, Promise.resolve()];
     const schedule = (bytes, deliver) => {
       wireFreeAt = Math.max(wireFreeAt, performance.now()) + (bytes * 8) / (megabits * 1_000);
@@ -17,8 +20,11 @@ export async function startLink(targetPort, { roundTripMs, megabits }) {
       });
     };
     from.on('data', (chunk) => {
-      onChunk(chunk);
-      schedule(chunk.length, () => to.write(chunk));
+      const onArrival = onSent(chunk);
+      schedule(chunk.length, () => {
+        onArrival();
+        to.write(chunk);
+      });
     });
     from.on('close', () => schedule(0, () => to.end())).on('error', () => {});
   }
@@ -26,15 +32,20 @@ export async function startLink(targetPort, { roundTripMs, megabits }) {
   const server = createServer({ noDelay: true }, (near) => {
     const far = connect({ port: targetPort, host: '127.0.0.1', noDelay: true });
     const afterHandshake = performance.now() + roundTripMs;
-    let isAsking = false;
-    link.roundTrips++;
+    const opening = link.roundTrips + 1;
+    let answering = opening;
     carry(near, far, afterHandshake, () => {
-      isAsking = true;
+      const trip = Math.max(link.roundTrips, opening) + 1;
+      return () => {
+        answering = trip;
+      };
     });
     carry(far, near, afterHandshake, ({ length }) => {
-      link.bytes += length;
-      link.roundTrips += Number(isAsking);
-      isAsking = false;
+      const trip = answering;
+      return () => {
+        link.bytes += length;
+        link.roundTrips = Math.max(link.roundTrips, trip);
+      };
     });
   });
   link.port = await listen(server);

@@ -54,18 +54,33 @@ export function writeUsualAccount(dovecot) {
   return { user, newsletters: newsletters.length };
 }
 
-/** 100 mailboxes, and in another account a thread of 50, each times `scale`. */
-export function writeScaledAccounts(dovecot, scale) {
-  const [wide, talkative] = [dovecot.newUser(), dovecot.newUser()];
-  dovecot.writeMaildir(wide, 'INBOX', 0);
-  for (let box = 1; box <= 100 * scale; box++)
-    dovecot.writeMaildir(wide, `Box ${box}`, 1, () => at(minute(box), { subject: `Box ${box}.` }));
+/** An account with one conversation, of `length` messages. */
+export function writeTalkativeAccount(dovecot, length) {
+  const user = dovecot.newUser();
   const references = (n) =>
     Array.from({ length: n - 1 }, (_, earlier) => `<t${earlier + 1}@example.org>`)
       .slice(-20)
       .join('\n ');
-  dovecot.writeMaildir(talkative, 'INBOX', 50 * scale, (n) =>
+  dovecot.writeMaildir(user, 'INBOX', length, (n) =>
     at(minute(n), { id: `t${n}@example.org`, references: references(n) || null, body: `Reply ${n}.` }),
   );
-  return { wide, talkative };
+  return user;
+}
+
+/** `count` small mailboxes, with a thread of 50 that runs through the inbox and sent mail. */
+export function writeThreadedAccount(dovecot, count) {
+  const user = dovecot.newUser();
+  const reply = (n) =>
+    at(minute(n), {
+      ...(n % 2 && { from: 'me@example.org', to: 'ann@example.org' }),
+      subject: 'Re: Roof',
+      id: `roof${n}@example.org`,
+      references: Array.from({ length: n }, (_, earlier) => `<roof${earlier}@example.org>`).join('\n ') || null,
+      body: `Answer ${n}.`,
+    });
+  dovecot.writeMaildir(user, 'INBOX', 25, (uid) => reply(uid * 2 - 2));
+  dovecot.writeMaildir(user, 'Sent', 25, (uid) => reply(uid * 2 - 1));
+  for (let box = 3; box <= count; box++)
+    dovecot.writeMaildir(user, `Project ${box}`, 3, (n) => at(minute(n), { subject: `Project ${box} update ${n}.` }));
+  return user;
 }

@@ -1,4 +1,4 @@
-// Prints the tables of docs/performance.md. It reads memory from /proc, so it needs Linux.
+// Prints the tables of docs/performance.md, or those that its arguments name. It reads memory from /proc, so it needs Linux.
 import { readdirSync, readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { resolve } from 'node:path';
@@ -7,10 +7,14 @@ import { startDovecot } from '../../test/support/dovecot.mjs';
 import { accountVariables, connect } from '../../test/support/product.mjs';
 import { cleanUp } from '../../test/support/system.mjs';
 import { ensurePackages, SERVERS } from '../system-packages.mjs';
+import { bareSearchMs } from './bare-client.mjs';
 import { startLink } from './link.mjs';
-import { fromNpm, writeScaledAccounts, writeUsualAccount } from './mail.mjs';
+import { fromNpm, writeTalkativeAccount, writeThreadedAccount, writeUsualAccount } from './mail.mjs';
+import { stallRows, writeHeavyAccount } from './stalls.mjs';
 
 const RUNS = 5;
+/** So slow that a call's time is its round trips. */
+const SLOW_LINK_MS = 200;
 const PEER = ['@codefuturist/email-mcp', '0.2.0'];
 const median = (values) => Math.round(values.toSorted((a, b) => a - b)[values.length >> 1]);
 const tokens = (text) => encode(text, { disallowedSpecial: new Set() }).length;
@@ -21,16 +25,22 @@ const printTable = (head, rows) =>
 
 ensurePackages(SERVERS);
 const dovecot = await startDovecot();
-const usual = writeUsualAccount(dovecot);
-const scaled = [1, 10].map((scale) => writeScaledAccounts(dovecot, scale));
-dovecot.handOver();
+let usualAccount;
+function usual() {
+  usualAccount ??= handedOver(writeUsualAccount(dovecot));
+  return usualAccount;
+}
+const handedOver = (written) => {
+  dovecot.handOver();
+  return written;
+};
 const link = await startLink(dovecot.tlsPort, { roundTripMs: 40, megabits: 50 });
 const trust = { NODE_EXTRA_CA_CERTS: dovecot.certificate.certFile };
 const startOurs = (user, port = link.port, more = {}) =>
   connect({ ...trust, ...accountVariables({ server: dovecot, user }, port), EMAIL_MCP_SECURITY: 'tls', ...more });
 
 const ours = {
-  start: () => startOurs(usual.user),
+  start: () => startOurs(usual().user),
   mailboxes: () => ['list_mailboxes', {}],
   newest: (mailbox) => ['list_messages', { mailbox }],
   read: (mailbox, id) => ['get_message', { mailbox, id }],
@@ -44,7 +54,7 @@ const peer = {
       [`MCP_EMAIL_${kind}_PORT`, `${link.port}`],
     ]);
     const account = {
-      MCP_EMAIL_ADDRESS: usual.user,
+      MCP_EMAIL_ADDRESS: usual().user,
       MCP_EMAIL_PASSWORD: dovecot.password,
       MCP_EMAIL_READ_ONLY: 'true',
       ...Object.fromEntries(hosts),
@@ -108,7 +118,7 @@ async function compare(server) {
       add(row, await measure(() => call(request), proof));
     }
   }
-  for (let uid = 1; uid <= usual.newsletters; uid++)
+  for (let uid = 1; uid <= usual().newsletters; uid++)
     add('Read an HTML newsletter', await measure(() => call(server.read('Newsletters', uid)), '@'));
   const cells = new Map([...rows].map(([row, costs]) => [row, summary(costs)])).set(
     'Peak memory',
@@ -118,10 +128,85 @@ async function compare(server) {
   return cells;
 }
 
-async function growth() {
+async function besidePeer() {
+  fromNpm(...PEER);
+  const [left, right] = [await compare(ours), await compare(peer)];
+  printTable(
+    ['', 'email-mcp', PEER.join(' ')],
+    [...left].map(([row, cell]) => [row, cell, right.get(row) ?? 'not offered']),
+  );
+  const small = ['INBOX', 'Newsletters', 'Files', ...Array.from({ length: 40 }, (_, n) => `Project ${n + 1}`)];
+  const login = { port: link.port, ca: dovecot.certificate.cert, user: usual().user, password: dovecot.password };
+  const floor = async (mailboxes) => {
+    const times = [];
+    for (let run = 0; run < RUNS; run++) times.push(await bareSearchMs(login, mailboxes, 'Project 33 update 2'));
+    return `${median(times).toLocaleString('en')} ms`;
+  };
+  printTable(
+    ['A bare client searches', 'Time'],
+    [
+      ['All 44 mailboxes', await floor([...small, 'Archive'])],
+      ['The 43 without the one of 100,000', await floor(small)],
+    ],
+  );
+}
+
+async function roundTrips() {
+  const [few, many] = [44, 1_000].map((count) => handedOver(writeThreadedAccount(dovecot, count)));
   const cases = [
-    ['List 100 mailboxes', 'wide', 'list_mailboxes', {}, 'Box 100'],
-    ['Search 100 mailboxes', 'wide', 'search_messages', { subject: 'Box 77.' }, 'Box 77.'],
+    ['List another mailbox', few, 'list_messages', {}, 'Answer 48'],
+    ['Read in another mailbox', few, 'get_message', { id: 2 }, 'Answer 2.'],
+    ['Search 44 mailboxes', few, 'search_messages', { subject: 'Project 33 update 2.' }, 'Project 33 update 2.'],
+    ['Find a Message-ID in 44', few, 'get_message', { id: '<roof3@example.org>' }, 'Answer 3.'],
+    ['Thread of 50 in 44', few, 'get_thread', { id: 10 }, 'Answer 49'],
+    ['Contacts in 44', few, 'search_contacts', { prefix: 'ann' }, 'ann@example.org'],
+    ['Search 1,000 mailboxes', many, 'search_messages', { subject: 'Project 777 update 2.' }, 'Project 777 update 2.'],
+  ];
+  const slow = await startLink(dovecot.tlsPort, { roundTripMs: SLOW_LINK_MS, megabits: 50 });
+  const rows = new Map();
+  for (const pipelining of ['on', 'off']) {
+    const time = async (row, client, name, args, proof) => {
+      const { ms } = await measure(async () => (await client.raw(name, args)).text, proof);
+      rows.set(row, [...(rows.get(row) ?? []), (ms / SLOW_LINK_MS).toFixed(1)]);
+    };
+    for (const user of [few, many]) {
+      // Dovecot indexes a mailbox when it is first searched.
+      await (await startOurs(user, dovecot.tlsPort)).call('search_messages', { subject: 'nothing' });
+      const variables = { EMAIL_MCP_PIPELINING: pipelining, EMAIL_MCP_TIMEOUT_SECONDS: '300' };
+      const client = await startOurs(user, slow.port, variables);
+      if (user === few) await time('First call, with TLS and login', client, 'list_messages', {}, 'Answer 48');
+      const search = ['search_messages', { mailbox: 'INBOX', subject: 'Roof' }, 'Answer 48'];
+      if (user === few) await time('First search, which probes the server', client, ...search);
+      else await client.call(...search.slice(0, 2));
+      for (const [row, , name, args, proof] of cases.filter(([, account]) => account === user)) {
+        if (user === many && pipelining === 'off') continue;
+        await client.call('list_messages', { mailbox: 'Project 5' });
+        await time(row, client, name, args, proof);
+      }
+      await client.close();
+    }
+  }
+  printTable(
+    ['Call', 'Pipelined', 'One command at a time'],
+    [...rows].map(([row, [on, off = 'not run']]) => [row, on, off]),
+  );
+}
+
+async function stalls() {
+  const client = await startOurs(handedOver(writeHeavyAccount(dovecot)), dovecot.tlsPort);
+  printTable(['Mail', 'Tool', 'Longest stall', 'Whole call'], await stallRows(client));
+}
+
+async function growth() {
+  const scaled = [1, 10].map((scale) =>
+    handedOver({
+      wide: writeThreadedAccount(dovecot, 100 * scale),
+      talkative: writeTalkativeAccount(dovecot, 50 * scale),
+    }),
+  );
+  const cases = [
+    ['List 100 mailboxes', 'wide', 'list_mailboxes', {}, 'Project 100'],
+    ['Search 100 mailboxes', 'wide', 'search_messages', { subject: 'Project 77 update 2.' }, 'Project 77 update 2.'],
     ['Read a thread of 50', 'talkative', 'get_thread', { id: 25 }, 'Reply 50.'],
   ];
   const rows = [];
@@ -141,7 +226,7 @@ async function growth() {
 
 /** With no delay, and a new session for each burst, so that opening and closing are soaked too. */
 async function soak() {
-  const client = await startOurs(usual.user, dovecot.tlsPort, { EMAIL_MCP_IDLE_SECONDS: '0' });
+  const client = await startOurs(usual().user, dovecot.tlsPort, { EMAIL_MCP_IDLE_SECONDS: '0' });
   const burst = (n) => [
     ours.newest('INBOX'),
     ours.read('INBOX', n),
@@ -167,14 +252,9 @@ async function soak() {
 
 try {
   console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}`);
-  fromNpm(...PEER);
-  const [left, right] = [await compare(ours), await compare(peer)];
-  printTable(
-    ['', 'email-mcp', PEER.join(' ')],
-    [...left].map(([row, cell]) => [row, cell, right.get(row) ?? 'not offered']),
-  );
-  await growth();
-  await soak();
+  const tables = { peer: besidePeer, trips: roundTrips, growth, stalls, soak };
+  const asked = process.argv.slice(2);
+  for (const [name, print] of Object.entries(tables)) if (!asked.length || asked.includes(name)) await print();
 } finally {
   await cleanUp();
 }

@@ -53,7 +53,7 @@ export function writeHeavyAccount(dovecot) {
 }
 
 /** The longest wait for a ping while `action` runs, and the time that it takes. */
-export async function longestStall(client, action) {
+async function longestStall(client, action) {
   let [isDone, longest] = [false, 0];
   const started = performance.now();
   const done = action().finally(() => {

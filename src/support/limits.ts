@@ -90,6 +90,8 @@ export const SLICE_MS = 10;
 export const HEAVY_HTML_BYTES = 40_000;
 /** Two, so that one very slow message does not hold up every other heavy one. */
 export const THREADS_AT_ONCE = 2;
+/** A second thread takes 25 MB, which is worth it only beside a job that has run this long. */
+export const SLOW_JOB_MS = 500;
 export const THREAD_MEMORY_MB = 1_024;
 /** A thread takes memory, and 100 ms to start again. */
 export const THREAD_IDLE_MS = 30_000;

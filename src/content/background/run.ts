@@ -2,13 +2,19 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { codeOf, UserError } from '../../support/errors.ts';
-import { HEAVY_HTML_BYTES, THREAD_IDLE_MS, THREAD_MEMORY_MB, THREADS_AT_ONCE } from '../../support/limits.ts';
+import {
+  HEAVY_HTML_BYTES,
+  SLOW_JOB_MS,
+  THREAD_IDLE_MS,
+  THREAD_MEMORY_MB,
+  THREADS_AT_ONCE,
+} from '../../support/limits.ts';
 import { paced } from '../../support/pacing.ts';
 import { Semaphore } from '../../support/semaphore.ts';
-import { unlessAborted } from '../../support/time.ts';
+import { unlessAborted, within } from '../../support/time.ts';
 import { JOBS, type Jobs, WEIGHTS, withBuffers } from './jobs.ts';
 
-const turns = new Semaphore(THREADS_AT_ONCE);
+const [turns, threads] = [new Semaphore(1), new Semaphore(THREADS_AT_ONCE)];
 /** Each with the timer that ends it. */
 const idle = new Map<Worker, NodeJS.Timeout>();
 
@@ -20,8 +26,15 @@ export function runJob<Name extends keyof Jobs>(
   if (WEIGHTS[name](...input) <= HEAVY_HTML_BYTES) return paced(() => Reflect.apply(JOBS[name], undefined, input));
   return unlessAborted(
     signal,
-    turns.take(() => onThread(signal, { name, input })),
+    inTurn(() => onThread(signal, { name, input })),
   );
+}
+
+/** Jobs follow one another on one thread. Only a slow one lets the next start another. */
+function inTurn<T>(work: () => Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    void turns.take(() => within(SLOW_JOB_MS, threads.take(work).then(resolve, reject)));
+  });
 }
 
 async function onThread<T>(signal: AbortSignal, job: object): Promise<T> {
