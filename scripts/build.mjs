@@ -26,7 +26,7 @@ const { metafile } = await build({
     'email-mcp': 'src/cli/main.ts',
     'keyring-helper': 'src/accounts/keyring/helper-process.ts',
     'content-thread': 'src/content/background/thread.ts',
-    'document-worker': 'src/content/files/worker.ts',
+    'document-worker': 'src/content/files/sandbox/worker.ts',
   },
   outdir: 'dist',
   bundle: true,
@@ -47,6 +47,6 @@ const { metafile } = await build({
   logLevel: 'warning',
 });
 chmodSync('dist/email-mcp.js', 0o755);
-// unpdf has the code of PDF.js, but not its character tables. Their licence is among them.
-cpSync('node_modules/pdfjs-dist/cmaps', 'dist/cmaps', { recursive: true });
+cpSync('node_modules/@embedpdf/pdfium/dist/pdfium.wasm', 'dist/wasm/pdfium.wasm');
+cpSync('node_modules/@imagemagick/magick-wasm/dist/x86/magick.wasm', 'dist/wasm/magick.wasm');
 writeFileSync('dist/THIRD-PARTY-NOTICES.txt', thirdPartyNotices(metafile));

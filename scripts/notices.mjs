@@ -1,5 +1,12 @@
 import { readdirSync, readFileSync } from 'node:fs';
 
+const PREAMBLE = `email-mcp bundles the packages below.
+
+wasm/magick.wasm is the unchanged build of @imagemagick/magick-wasm. Some of the libraries in it (libheif, libde265,
+GLib, Liquid Rescale, LibRaw) are under the LGPL. It is a file of its own that is loaded at run time, and may be replaced
+by another build of the same version. Its sources are at https://github.com/dlemstra/Magick.Native and
+https://github.com/ImageMagick. wasm/pdfium.wasm is the unchanged build of @embedpdf/pdfium.`;
+
 /** The licence of every package that has code in the bundle, from esbuild's record of its inputs. */
 export function thirdPartyNotices(metafile) {
   const inputs = Object.values(metafile.outputs).flatMap((output) => Object.keys(output.inputs));
@@ -12,12 +19,6 @@ export function thirdPartyNotices(metafile) {
     const source = repository?.url ?? repository ?? `the npm package ${name}`;
     return `${name} ${version} (${license})\nSource: ${source}\n\n${texts.join('\n\n') || credit}`;
   });
-  const pdfjs = 'unpdf includes PDF.js, Copyright Mozilla Foundation, under the Apache License 2.0.';
-  const apache = readFileSync('node_modules/pdfjs-dist/LICENSE', 'utf8').trim();
-  const sections = [
-    "email-mcp bundles these packages, and Adobe's character maps under cmaps/LICENSE.",
-    ...new Set(notices.sort()),
-    `${pdfjs}\n\n${apache}`,
-  ];
+  const sections = [PREAMBLE, ...new Set(notices.sort())];
   return `${sections.join(`\n\n${'='.repeat(78)}\n\n`)}\n`;
 }

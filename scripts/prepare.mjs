@@ -7,7 +7,7 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 /** Most of the download, and of no use to someone who only installs the package. */
 const FOR_DEVELOPERS =
-  /^(@biomejs\/|@types\/|@lydell\/|(dns-packet|fast-check|gpt-tokenizer|hoodiecrow-imap|oidc-provider|typescript|vitest)$)/;
+  /^(@biomejs\/|@types\/|@lydell\/|(dns-packet|fast-check|fflate|gpt-tokenizer|hoodiecrow-imap|oidc-provider|typescript|vitest)$)/;
 
 const manifest = (folder) => JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
 const own = manifest('.');
@@ -31,7 +31,10 @@ function install(cwd) {
 function installOnlyWanted() {
   const folder = mkdtempSync('.install-');
   try {
-    writeFileSync(`${folder}/package.json`, JSON.stringify({ devDependencies: Object.fromEntries(wanted) }));
+    writeFileSync(
+      `${folder}/package.json`,
+      JSON.stringify({ devDependencies: Object.fromEntries(wanted), overrides: own.overrides }),
+    );
     copyFileSync('package-lock.json', `${folder}/package-lock.json`);
     install(folder);
     renameSync(`${folder}/node_modules`, 'node_modules');

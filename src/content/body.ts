@@ -1,11 +1,14 @@
 import libmime from 'libmime';
 import { megabytes, oneLine } from '../support/text.ts';
 import type { LinkMode } from './html/link-addresses.ts';
+import { PictureMarks } from './html/picture-marks.ts';
 import { type HtmlText, htmlToText } from './html/render.ts';
 import { Headers } from './mime/headers.ts';
 import { charsetHintOf, type Part, type Sections } from './mime/part.ts';
-import { type Block, sectionOf } from './mime/shown-and-attached.ts';
+import { judgedAttachments } from './mime/pictures-in-text.ts';
+import { type Attachment, type Block, sectionOf } from './mime/shown-and-attached.ts';
 import { decodeTransfer } from './mime/transfer-encoding.ts';
+import { splitUuencoded, uuencodedFiles } from './mime/uuencoded.ts';
 import { describeCalendar } from './text/calendar.ts';
 import { decodeText, withoutSplitCharacter } from './text/charset.ts';
 import { visibleText } from './text/invisible-characters.ts';
@@ -13,6 +16,13 @@ import { visibleText } from './text/invisible-characters.ts';
 export interface Body extends HtmlText {
   /** Where the sender's own text ends, and an invitation or an attached message begins. */
   ownLength: number;
+  /** The files that stood in the text, and are now marks in it. */
+  uuencoded: { name: string; size: number }[];
+}
+
+interface Manner {
+  links: LinkMode;
+  marks: PictureMarks;
 }
 
 const ENCRYPTED = '[This message is encrypted. Only a mail app that has the key can read it.]';
@@ -20,18 +30,25 @@ const PLAIN_VERSION = '[The message shows only pictures. Its plain-text version,
 const FORWARD_MARK = '--- Attached message ---';
 
 /** The text that a mail app would draw for these blocks. A section may hold only the start of its part. */
-export function renderBody(blocks: Block[], sections: Sections, links: LinkMode): Body {
-  const body: Body = { text: '', hidden: 0, linksShortened: false, ownLength: 0 };
+export function renderBody(blocks: Block[], sections: Sections, links: LinkMode, attachments: Attachment[] = []): Body {
+  const uuencoded = uuencodedFiles(blocks, sections).map(({ name, bytes }) => ({ name, size: bytes.length }));
+  const body: Body = { text: '', hidden: 0, linksShortened: false, ownLength: 0, uuencoded };
+  const marks = new PictureMarks(judgedAttachments({ blocks, attachments }, sections));
   let isOwn = true;
-  for (const block of blocks) {
-    const { text, hidden, linksShortened } = renderBlock(block, sections, links, body.text === '');
-    // An invitation often comes twice, as an alternative and as a file.
-    if (text && !(block.kind === 'calendar' && body.text.includes(text))) body.text += body.text ? `\n\n${text}` : text;
-    isOwn &&= block.kind === 'text';
+  const add = (text: string): void => {
+    if (text) body.text += body.text ? `\n\n${text}` : text;
     if (isOwn) body.ownLength = body.text.length;
+  };
+  for (const [place, block] of blocks.entries()) {
+    add(marks.takeBefore(place));
+    const { text, hidden, linksShortened } = renderBlock(block, sections, { links, marks }, body.text === '');
+    isOwn &&= block.kind === 'text';
+    // An invitation often comes twice, as an alternative and as a file.
+    if (block.kind !== 'calendar' || !body.text.includes(text)) add(text);
     body.hidden += hidden;
     body.linksShortened ||= linksShortened;
   }
+  add(marks.takeRest());
   return body;
 }
 
@@ -52,7 +69,7 @@ export function decodeHtml(bytes: Buffer, label: string | undefined): string {
   return decodeText(bytes, isVague && inMeta && !/utf-?(7|16)/i.test(inMeta) ? inMeta : label);
 }
 
-function renderBlock(block: Block, sections: Sections, links: LinkMode, isFirst: boolean): HtmlText {
+function renderBlock(block: Block, sections: Sections, manner: Manner, isFirst: boolean): HtmlText {
   const { part } = block;
   const bytes = sections.get(sectionOf(block) ?? 'none') ?? Buffer.alloc(0);
   switch (block.kind) {
@@ -68,24 +85,24 @@ function renderBlock(block: Block, sections: Sections, links: LinkMode, isFirst:
       return plain(describeCalendar(ics, isFirst) ?? '');
     }
     case 'text': {
-      const shown = renderText(part, bytes, links);
+      const shown = renderText(part, bytes, manner);
       const standby = block.standby && sections.get(block.standby.section);
       if (!shown.onlyHas || bytes.length < part.size || !block.standby || !standby) return shown;
       // A preview has no room to say that the person sees none of this.
-      if (shown.onlyHas === 'pictures' && links === 'none') return shown;
-      const { text, hidden } = renderText(block.standby, standby, links);
+      if (shown.onlyHas === 'pictures' && manner.links === 'none') return shown;
+      const { text, hidden } = renderText(block.standby, standby, manner);
       const labelled = shown.onlyHas === 'pictures' && text ? `${PLAIN_VERSION}\n${text}` : text;
       return { ...shown, text: `${shown.text}\n\n${labelled}`.trim(), hidden: hidden + shown.hidden };
     }
   }
 }
 
-function renderText(part: Part, sent: Buffer, links: LinkMode): HtmlText {
+function renderText(part: Part, sent: Buffer, { links, marks }: Manner): HtmlText {
   const decoded = decodeTransfer(sent, part.encoding);
   const bytes = sent.length < part.size ? withoutSplitCharacter(decoded) : decoded;
   const charset = part.parameters.get('charset');
-  if (part.type === 'text/html') return htmlToText(decodeHtml(bytes, charset), links);
-  const text = decodeText(bytes, charset).replace(
+  if (part.type === 'text/html') return htmlToText(decodeHtml(bytes, charset), links, marks);
+  const text = decodeText(splitUuencoded(bytes).rest, charset).replace(
     /^-----BEGIN PGP MESSAGE-----$[\s\S]*?(^-----END PGP MESSAGE-----|(?![\s\S]))/gm,
     ENCRYPTED,
   );

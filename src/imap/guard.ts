@@ -23,8 +23,9 @@ const ALLOWED_COMMANDS: ReadonlySet<string> = new Set([
   'UID SORT',
 ]);
 
-/** BODY[] and RFC822 are absent because they mark a message as read. */
-const ALLOWED_FETCH_ITEMS = /^(UID|FLAGS|INTERNALDATE|RFC822\.SIZE|BODYSTRUCTURE|BODY\.PEEK|X-GM-LABELS|X-GM-THRID)$/;
+/** BODY[], BINARY[] and RFC822 are absent because they mark a message as read. */
+const ALLOWED_FETCH_ITEMS =
+  /^(UID|FLAGS|INTERNALDATE|RFC822\.SIZE|BODYSTRUCTURE|(BODY|BINARY)\.PEEK|X-GM-LABELS|X-GM-THRID)$/;
 
 /** Throws unless the command only reads. */
 export function assertReadOnly(command: string, attributes: ImapCompileNode[] = []): void {

@@ -126,7 +126,8 @@ export class Pipeline {
     const { entries, isExamineNext } = this.atWork();
     if (isExamineNext && /^(UIDVALIDITY|CLOSED)$/.test(codeIn(response).name)) throw new OutOfOrder();
     // A change of flags may come unasked, but no content does.
-    const isContent = response.type.endsWith('FETCH') && /BODY|INTERNALDATE/i.test(response.line.toString('latin1'));
+    const isContent =
+      response.type.endsWith('FETCH') && /BODY|BINARY|INTERNALDATE/i.test(response.line.toString('latin1'));
     if (isContent && entries.some(isExamine)) throw new OutOfOrder();
     if (!/SEARCH|SORT/.test(response.type)) return entries;
     const tag = textOf(valueAfter(listOf(response.attributes?.[0]), 'TAG'));

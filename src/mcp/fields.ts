@@ -9,7 +9,11 @@ export const message = {
   mailbox: text.optional().describe('The mailbox that came with the id. Default INBOX'),
 };
 
-export const attachment = { ...message, index: z.int().min(1).describe('From get_message') };
+export const attachment = {
+  ...message,
+  index: z.int().min(1).describe('From get_message'),
+  file: text.optional().describe("A name from the attachment's files"),
+};
 export const limit = z.int().min(1).max(100).default(20);
 export const cursor = text.optional().describe('next_cursor of the last page, with the same other arguments');
 export const offset = z.int().min(0).default(0).describe('next_offset of the last page');

@@ -4,8 +4,8 @@
 
 /** Under the cut of every known client, even for text that costs a token a byte. */
 export const RESULT_BYTES = 24_000;
-/** Claude Desktop drops larger results. Counted as base64. */
-export const IMAGE_BASE64_BYTES = 1_000_000;
+/** Claude Desktop drops larger results. As base64 this is 1 MB. */
+export const PICTURE_BYTES = 750_000;
 /** A subject or sender beyond this is padding, and would crowd other rows out of a page. */
 export const SUMMARY_FIELD_CHARS = 1_000;
 /** Longer than any real search or name, and short enough for every server's command line. */
@@ -64,6 +64,12 @@ export const INVITATION_BYTES = 200_000;
 export const INVITATIONS_SHOWN = 6;
 /** A picture within the text that is this large is a photo that was sent, not a logo, and counts as attached. */
 export const PHOTO_BYTES = 300_000;
+/** So is one of this size, unless its name or the way it is drawn says otherwise. */
+export const SCREENSHOT_BYTES = 25_000;
+/** How far into the HTML the size at which a picture is drawn is looked for. */
+export const PICTURE_SEARCH_BYTES = 64_000;
+/** The text of a message that is fetched with a file, to tell the file's charset by. */
+export const HINT_BYTES = 8_000;
 export const MIME_DEPTH = 30;
 export const MIME_PARTS = 2_000;
 /** Browsers flatten at about this depth too. */
@@ -101,11 +107,26 @@ export const THREAD_IDLE_MS = 30_000;
 export const EXTRACT_MS = 30_000;
 export const EXTRACT_MEMORY_MB = 1_024;
 export const EXTRACTIONS_AT_ONCE = 2;
-/** XML that an office file may unpack to. More is a zip bomb, or more than the memory limit could parse. */
-export const UNZIPPED_BYTES = 150_000_000;
-export const ZIP_ENTRIES = 20_000;
+/** What one attachment may unpack to in a call. More is a bomb, or more than the memory limit could parse. */
+export const UNPACKED_BYTES = 150_000_000;
+export const ARCHIVE_ENTRIES = 20_000;
+/** A signed archive of messages with zipped documents is four deep. An archive can be made to hold itself. */
+export const CONTAINER_DEPTH = 5;
+/** Beyond any camera's panorama. */
+export const PICTURE_SIDE = 25_000;
+/** What decoding can hold in memory. A JPEG is decoded at a fraction of its size, so it may have more. */
+export const PICTURE_PIXELS = 64_000_000;
+export const JPEG_PIXELS = 260_000_000;
+/** Models scale down what is larger, and some refuse it. Eight-point print on a page is still legible. */
+export const SHOWN_SIDE = 2_000;
+/** A long receipt or screenshot keeps this width, as long as its length stays within what models take. */
+export const SHOWN_SHORT_SIDE = 1_000;
+export const SHOWN_LONGEST_SIDE = 7_900;
 /** Over 2,000 pages of results: more than the largest text file that is accepted. */
 export const EXTRACTED_CHARS = 60_000_000;
+/** What `find` gives at once, and the length of each. */
+export const PASSAGES = 20;
+export const PASSAGE_CHARS = 400;
 
 // Searching
 

@@ -7,9 +7,10 @@ import { parseMessage } from '../mime/parse.ts';
 import type { Sections } from '../mime/part.ts';
 import { type Block, sectionOf } from '../mime/shown-and-attached.ts';
 import { decodeTransfer } from '../mime/transfer-encoding.ts';
+import { uuencodedFiles } from '../mime/uuencoded.ts';
 import { withoutQuotedHistory } from '../text/quoted-history.ts';
 
-export const JOBS = { renderBody, renderPreview, parseMessage, decodeTransfer, withoutQuotedHistory };
+export const JOBS = { renderBody, renderPreview, parseMessage, decodeTransfer, uuencodedFiles, withoutQuotedHistory };
 export type Jobs = typeof JOBS;
 
 export const WEIGHTS: { [Name in keyof Jobs]: (...input: Parameters<Jobs[Name]>) => number } = {
@@ -17,6 +18,7 @@ export const WEIGHTS: { [Name in keyof Jobs]: (...input: Parameters<Jobs[Name]>)
   renderPreview: weightOfBlocks,
   parseMessage: (raw) => raw.length / 10,
   decodeTransfer: (bytes) => bytes.length / 50,
+  uuencodedFiles: weightOfBlocks,
   withoutQuotedHistory: ({ text }) => text.length / 10,
 };
 

@@ -7,6 +7,7 @@ import { controlText } from './forms.ts';
 import { type LinkMode, Links, targetOf } from './link-addresses.ts';
 import { isQuotation, markMeaning } from './meaningful-styles.ts';
 import { parseHtml } from './parse.ts';
+import type { PictureMarks } from './picture-marks.ts';
 import { gapAround, setsChildrenApart } from './spacing.ts';
 import { type Cell, joinCells, readTable, type Table } from './tables.ts';
 import { Gap, TextBuilder } from './text-builder.ts';
@@ -23,9 +24,9 @@ const ALT_CHARS = 120;
 const LABEL_CHARS = 200;
 
 /** What a person sees of an HTML document, as compact Markdown-like text. Nothing is fetched. */
-export function htmlToText(html: string, mode: LinkMode): HtmlText {
+export function htmlToText(html: string, mode: LinkMode, marks?: PictureMarks): HtmlText {
   const document = parseHtml(html);
-  const found: Found = { sheet: new Stylesheet(), targets: new Map() };
+  const found: Found = { sheet: new Stylesheet(), targets: new Map(), marks };
   collect(document, found);
   const links = new Links(mode, new Set(found.targets.values()));
   const quirksMode = !/^\s*(<\?xml[^>]*>\s*)?<!doctype/i.test(html.slice(0, 500));
@@ -41,6 +42,7 @@ interface Found {
   sheet: Stylesheet;
   targets: Map<Element, string>;
   base?: string;
+  marks: PictureMarks | undefined;
 }
 
 /** Styles apply wherever they stand, and the number of links decides how each is written. */
@@ -147,9 +149,11 @@ class Renderer {
     this.hidden += hidden;
     if (isTiny || look.invisible) return;
     this.pictures++;
-    if (saysNothing || !this.withMarks) return;
+    const label = this.inLink ? shorten(alt, ALT_CHARS) : `![${shorten(alt, ALT_CHARS)}]`;
+    const words = [this.found.marks?.takeFor(attribs.src), !saysNothing && this.withMarks && label].filter(Boolean);
+    if (!words.length) return;
     this.out.gap(Gap.space);
-    this.out.write(this.inLink ? shorten(alt, ALT_CHARS) : `![${shorten(alt, ALT_CHARS)}]`);
+    this.out.write(words.join(' '));
     this.out.gap(Gap.space);
   }
 

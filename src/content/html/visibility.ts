@@ -120,7 +120,7 @@ function fontSize(style: Style, inheritedPx: number): number {
   return sizes.reduce((largest, size) => Math.max(largest, size));
 }
 
-function parseColour(value: string): Colour | undefined {
+export function parseColour(value: string): Colour | undefined {
   const colour = colord(value.trim().replace(/^([0-9a-f]{6})$/i, '#$1'));
   return colour.isValid() ? colour.toRgb() : undefined;
 }

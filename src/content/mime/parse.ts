@@ -38,6 +38,7 @@ export function partFields(header: Buffer, defaultType = 'text/plain'): PartFiel
     disposition: disposition.value,
     dispositionParameters: disposition.parameters,
     contentId: headers.raw('content-id'),
+    description: headers.raw('content-description'),
     encoding: headers.raw('content-transfer-encoding'),
   };
 }

@@ -1,4 +1,5 @@
 import { sum } from '../../support/collections.ts';
+import { decodeHeader } from './encoded-words.ts';
 import { decodeParameters, type RawParameter } from './parameters.ts';
 import { decodeTransfer, isEncoded, normalizeEncoding } from './transfer-encoding.ts';
 
@@ -27,6 +28,7 @@ export interface PartFields {
   disposition: string;
   dispositionParameters: RawParameter[];
   contentId: string;
+  description: string;
   encoding: string;
 }
 
@@ -38,12 +40,19 @@ export function makePart(section: string, size: number, fields: PartFields, char
     type: /^[\w.+-]{1,60}\/[\w.+-]{1,120}$/.test(fields.type) ? fields.type.toLowerCase() : 'text/plain',
     parameters,
     disposition: fields.disposition.toLowerCase(),
-    filename: filename || parameters.get('name') || undefined,
+    filename: filename || parameters.get('name') || nameInDescription(fields, charsetHint),
     contentId: fields.contentId.replace(/[<>\s]/g, '') || undefined,
     encoding: normalizeEncoding(fields.encoding),
     size,
     children: [],
   };
+}
+
+/** Some programs name a file only there. A body's description is no name. */
+function nameInDescription({ type, disposition, description }: PartFields, charsetHint?: string): string | undefined {
+  const mayBeBody = /^(text\/(plain|html)|message\/)/i.test(type) && !/^attachment$/i.test(disposition);
+  const text = description && !mayBeBody ? decodeHeader(description, charsetHint) : '';
+  return /\S\.[a-z][a-z\d]{1,4}$/i.test(text) ? text : undefined;
 }
 
 export function subsection(parent: string, child: number | string): string {
@@ -58,10 +67,11 @@ export function isMessage(part: Part): boolean {
   return part.type === 'message/rfc822' || part.type === 'message/global';
 }
 
-/** S/MIME that wraps its content, signed or encrypted, in one binary part. */
-export function isSmimeWrapper(part: Part): boolean {
-  if (/^application\/(x-)?pkcs7-mime$/.test(part.type)) return true;
-  return part.type === 'application/octet-stream' && part.filename === 'smime.p7m';
+/** S/MIME that wraps a message, signed or encrypted, in one binary part. A signed file has a name of its own. */
+export function isSmimeWrapper({ type, filename = '', parameters }: Part): boolean {
+  if (!/^application\/(x-)?pkcs7-mime$/.test(type))
+    return type === 'application/octet-stream' && filename === 'smime.p7m';
+  return /^(smime\.|$)/i.test(filename) || (parameters.has('smime-type') && !/\.\w+\.p7m$/i.test(filename));
 }
 
 export function allParts(root: Part): Part[] {

@@ -1,4 +1,4 @@
-import { BODY_BYTES, INVITATION_BYTES, INVITATIONS_SHOWN, PHOTO_BYTES } from '../../support/limits.ts';
+import { BODY_BYTES, INVITATION_BYTES, INVITATIONS_SHOWN } from '../../support/limits.ts';
 import { allParts, isMessage, isMultipart, isSmimeWrapper, type Part, subsection } from './part.ts';
 
 /** One thing that a mail app draws, top to bottom. */
@@ -10,6 +10,10 @@ export interface Attachment {
   part: Part;
   /** Drawn within the message, or a signature: listed, but no reason to show a paper clip. */
   inline: boolean;
+  /** A picture within the text. It is `inline` unless `judgedAttachments` finds that it was sent. */
+  isInText: boolean;
+  /** The number of blocks that are drawn before it. */
+  place: number;
 }
 
 export interface Layout {
@@ -26,14 +30,16 @@ const SIGNATURE_TYPE = /^application\/((x-)?pkcs7-signature|pgp-signature|pgp-en
 export function layOut(root: Part): Layout {
   const blocks: Block[] = [];
   const attachments: Attachment[] = [];
+  const setAside: Attachment[] = [];
   let [bytesLeft, invitationsLeft] = [BODY_BYTES, INVITATIONS_SHOWN];
   const hasHtml = allParts(root).some(({ type }) => type === 'text/html');
 
   function attach(part: Part, isRelated = false): void {
     const isReferred = isRelated || (hasHtml && !!part.contentId && !isAttached(part));
-    const isDrawn = part.type.startsWith('image/') && isReferred && part.size < PHOTO_BYTES;
+    const isInText = part.type.startsWith('image/') && isReferred;
     const isExtra = SIGNATURE_TYPE.test(part.type) || (isCalendar(part) && !part.filename);
-    attachments.push({ part, inline: isDrawn || isExtra });
+    const list = isSetAsideText(part) ? setAside : attachments;
+    list.push({ part, inline: isInText || isExtra, isInText, place: blocks.length });
   }
 
   function show(part: Part): void {
@@ -91,7 +97,7 @@ export function layOut(root: Part): Layout {
   }
 
   walk(root);
-  return { blocks, attachments };
+  return { blocks, attachments: [...attachments, ...setAside] };
 }
 
 /** The sections that drawing a block takes. */
@@ -108,11 +114,17 @@ function isAttached(part: Part): boolean {
   return part.disposition === 'attachment';
 }
 
+/** Text of an unknown disposition is attached (RFC 2183). It is listed last, so that no other index depends on it. */
+function isSetAsideText({ type, disposition, parameters }: Part): boolean {
+  return BODY_TYPE.test(type) && /^(?!inline$|attachment$)[\w-]+$/.test(disposition) && !parameters.has('name');
+}
+
 function isCalendar(part: Part): boolean {
   return /^(text\/(x-v)?calendar|application\/ics)$/.test(part.type) || /\.ics$/i.test(part.filename ?? '');
 }
 
 function isBodyText(part: Part, isRelated: boolean, isFirst: boolean): boolean {
   if (!BODY_TYPE.test(part.type) || isAttached(part) || (isRelated && part.contentId)) return false;
+  if (isSetAsideText(part)) return isFirst && !part.filename;
   return !part.filename || (isFirst && (part.disposition === 'inline' || part.section === '1'));
 }

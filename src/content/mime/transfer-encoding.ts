@@ -32,7 +32,7 @@ function decodeUuencode(bytes: Buffer): Buffer {
   const decoded = Buffer.alloc(bytes.length + 64);
   let length = 0;
   for (const line of lines.slice(lines.findIndex((text) => /^begin \d+ /.test(text)) + 1)) {
-    if (line === 'end') break;
+    if (line.trimEnd() === 'end') break;
     const sextet = (at: number): number => ((line.charCodeAt(at) || 32) - 32) & 63;
     for (let n = 0; n < sextet(0) && length < decoded.length; n++) {
       const at = 1 + Math.floor((n * 4) / 3);

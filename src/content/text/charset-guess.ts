@@ -12,7 +12,7 @@ const JAPANESE = { common: /[ぁ-んァ-ー、。]/, other: /\p{sc=Han}/u };
  * What everyday text looks like in each charset of another script. The detection library needs a few sentences, and
  * subjects and file names are shorter. The usual Han characters are those with these first bytes.
  */
-const SCRIPTS: Record<string, { common?: RegExp; other: RegExp; usualLeads?: [number, number] }> = {
+export const SCRIPTS: Record<string, { common?: RegExp; other: RegExp; usualLeads?: [number, number] }> = {
   'windows-1251': CYRILLIC,
   'koi8-r': CYRILLIC,
   'iso-8859-5': CYRILLIC,
@@ -60,18 +60,17 @@ export function isMostlyUtf8(bytes: Buffer): boolean {
   return count(sample, /\ufffd/g) * 4 < count(sample, /\P{ASCII}/gu);
 }
 
-/** The likeliest charset of bytes that are not UTF-8, if any is likely. */
-export function guessCharset(bytes: Buffer): string | undefined {
-  // Markup and English around the foreign words would drown them.
+/** The first lines that are not ASCII. Markup and English around the foreign words would drown them. */
+export function foreignLines(bytes: Buffer): Buffer {
   const start = Math.max(0, bytes.findIndex((byte) => byte > 0x7f) - 200);
   const lines = bytes.toString('latin1', start, start + SAMPLE_CHARS * 4).split(/\n|<[^<>]*>/);
-  const sample = Buffer.from(
-    lines
-      .filter((line) => /[\x80-\xff]/.test(line))
-      .join('\n')
-      .slice(0, SAMPLE_CHARS),
-    'latin1',
-  );
+  const foreign = lines.filter((line) => /[\x80-\xff]/.test(line));
+  return Buffer.from(foreign.join('\n').slice(0, SAMPLE_CHARS), 'latin1');
+}
+
+/** The likeliest charset of bytes that are not UTF-8, if any is likely. */
+export function guessCharset(bytes: Buffer): string | undefined {
+  const sample = foreignLines(bytes);
   const widened = (name: string): string =>
     name.toLowerCase().replace('euc-kr', 'cp949').replace('iso-8859-8', 'windows-1255');
   const confidences = new Map(chardet.analyse(sample).map(({ name, confidence }) => [widened(name), confidence]));
@@ -88,7 +87,7 @@ export function guessCharset(bytes: Buffer): string | undefined {
 }
 
 /** From 1 for text of nothing but its script's commonest letters, down to below 0 for noise. */
-function likeness(sample: Buffer, charset: string): number {
+export function likeness(sample: Buffer, charset: string): number {
   const { common, other, usualLeads: [first, last] = [0, 0] } = SCRIPTS[charset] ?? { other: /$^/ };
   const text = iconv.decode(sample, charset).replace(/\ufffd$/, sample.length < 1_000 ? '$&' : '');
   const weights = (text.match(/[^\p{ASCII}\xa0«»–—“”„…№]/gu) ?? []).map((letter): number => {

@@ -76,7 +76,7 @@ function decodeRaised(sevenBit: string, charset: string): string {
   return iconv.decode(Buffer.from(raised), charset);
 }
 
-function legacyCharset(name: string): string | undefined {
+export function legacyCharset(name: string): string | undefined {
   const widened = (label: string): string => {
     const alias = READ_AS.find(([pattern]) => pattern.test(label));
     return alias ? label.replace(...alias) : label;
@@ -84,4 +84,26 @@ function legacyCharset(name: string): string | undefined {
   if (!name || /ascii|utf|ucs|unicode|base64|hex|binary|^_/.test(name)) return undefined;
   const candidates = [widened(name), widened(normalizeCharset(name).toLowerCase())];
   return candidates.find((charset) => iconv.encodingExists(charset) && !/ascii|utf/.test(charset));
+}
+
+const CODE_PAGES = new Map(
+  Object.entries({
+    1200: 'utf-16le',
+    10000: 'macintosh',
+    20127: WESTERN,
+    20866: 'koi8-r',
+    21866: 'koi8-u',
+    50220: 'iso-2022-jp',
+    51932: 'euc-jp',
+    51949: 'cp949',
+    54936: 'gb18030',
+    65001: 'utf-8',
+  }),
+);
+
+/** The charset that Windows knows by this number. */
+export function charsetOfCodePage(codePage: number | undefined): string | undefined {
+  const isIso = codePage && codePage > 28_590 && codePage < 28_606;
+  const name = CODE_PAGES.get(String(codePage)) ?? (isIso ? `iso-8859-${codePage - 28_590}` : `cp${codePage}`);
+  return name === 'iso-2022-jp' || iconv.encodingExists(name) ? name : undefined;
 }

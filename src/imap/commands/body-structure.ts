@@ -15,10 +15,8 @@ export function parseStructure(structure: Value): Part | undefined {
     const type = isMultipart
       ? `multipart/${textOf(fields[childCount]) || 'mixed'}`
       : `${textOf(fields[0])}/${textOf(fields[1])}`;
-    // The fields before the disposition vary with the type and the server, but only it is a list that starts so.
-    const extensions = fields.slice(isMultipart ? childCount + 2 : 7);
     const [disposition, dispositionParameters] = listOf(
-      extensions.find((field) => listOf(field).length <= 2 && /^(inline|attachment)$/i.test(textOf(listOf(field)[0]))),
+      fields.slice(isMultipart ? childCount + 2 : 7).find(isDisposition),
     );
     const size = isMultipart ? 0 : sizeIn(fields[6]);
     isSound &&= size !== undefined;
@@ -31,6 +29,7 @@ export function parseStructure(structure: Value): Part | undefined {
         disposition: textOf(disposition),
         dispositionParameters: parametersOf(dispositionParameters),
         contentId: isMultipart ? '' : textOf(fields[3]),
+        description: isMultipart ? '' : (bytesOf(fields[4])?.toString('latin1') ?? ''),
         encoding: isMultipart ? '' : textOf(fields[5]),
       },
       charsetHint,
@@ -48,6 +47,13 @@ export function parseStructure(structure: Value): Part | undefined {
 
   const root = listOf(structure).length ? parse(structure, '', true, 0) : undefined;
   return isSound ? root : undefined;
+}
+
+/** The fields before it vary with the type and the server, but only it is a word with parameters or NIL. */
+function isDisposition(field: Value): boolean {
+  const [word, parameters, ...more] = listOf(field);
+  const isKnown = /^(inline|attachment)$/i.test(textOf(word));
+  return !more.length && (isKnown || (textOf(word) !== '' && (parameters === null || Array.isArray(parameters))));
 }
 
 function parametersOf(list: Value): RawParameter[] {

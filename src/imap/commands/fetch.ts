@@ -25,6 +25,8 @@ export interface SectionRequest {
   section: string;
   start?: number;
   length?: number;
+  /** Its bytes as they are, which a server need not keep to in the usual form (RFC 3516). */
+  isBinary?: boolean;
 }
 
 export interface FetchRequest {
@@ -118,9 +120,9 @@ function itemsFor(request: FetchRequest, hasLabels: boolean): Argument[] {
     const fields = headerFields.map((field) => name(field.toUpperCase()));
     items.push({ ...name('BODY.PEEK'), section: [name('HEADER.FIELDS'), fields] });
   }
-  for (const { section, start = 0, length } of sections) {
+  for (const { section, start = 0, length, isBinary } of sections) {
     const partial = length ? [start, length] : undefined;
-    items.push({ ...name('BODY.PEEK'), section: section ? [name(section)] : [], partial });
+    items.push({ ...name(isBinary ? 'BINARY.PEEK' : 'BODY.PEEK'), section: section ? [name(section)] : [], partial });
   }
   return items;
 }
@@ -177,7 +179,7 @@ function readItem(row: Fetched, name: Value, value: Value): void {
   if (key === 'BODYSTRUCTURE') row.structure = parseStructure(value);
   if (key === 'X-GM-LABELS') row.labels = listOf(value).map((label) => decodeName(textOf(label)));
   if (key === 'X-GM-THRID') row.threadId = textOf(value);
-  if (key !== 'BODY' || !name?.section) return;
+  if ((key !== 'BODY' && key !== 'BINARY') || !name?.section) return;
   const section = textOf(name.section[0]).toUpperCase();
   if (section === 'HEADER.FIELDS') row.headerFields = bytesOf(value);
   else row.pieces.set(section, { bytes: bytesOf(value) ?? Buffer.alloc(0), origin: name.partial?.[0] });

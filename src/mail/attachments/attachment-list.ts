@@ -1,5 +1,9 @@
+import libmime from 'libmime';
+import type { Body } from '../../content/body.ts';
+import { headerLine } from '../../content/mime/encoded-words.ts';
 import { partFields } from '../../content/mime/parse.ts';
 import { charsetHintOf, makePart, type Part } from '../../content/mime/part.ts';
+import { judgedAttachments } from '../../content/mime/pictures-in-text.ts';
 import type { Attachment } from '../../content/mime/shown-and-attached.ts';
 import { decodeTransfer, isEncoded } from '../../content/mime/transfer-encoding.ts';
 import type { Message } from '../../mailstore/messages/bodies.ts';
@@ -13,6 +17,8 @@ export interface AttachmentRow {
   content_type: string;
   size_bytes: number;
   inline?: true;
+  /** The names of the files that are packed in it. */
+  files?: string[];
 }
 
 /** Within 2 % for every usual line length, with or without line ends. */
@@ -25,14 +31,19 @@ const EXACT_SIZE_BYTES = 500_000;
 const FILENAME_CHARS = 300;
 const NAMES_REFETCHED = 10;
 
-export function attachmentRows(message: Message): AttachmentRow[] {
-  return message.attachments.map(({ part, inline }, n) => ({
-    index: n + 1,
+export function attachmentRows(message: Message, { uuencoded }: Body, filesIn: Map<number, string[]>): AttachmentRow[] {
+  const parts = judgedAttachments(message, message.sections).map(({ part, inline }) => ({
     filename: filenameOf(part, message),
     content_type: part.type,
     size_bytes: decodedSize(part, message.sections.get(part.section)),
     inline: inline || undefined,
   }));
+  const inText = uuencoded.map(({ name, size }) => ({
+    filename: headerLine(name),
+    content_type: libmime.detectMimeType(name),
+    size_bytes: size,
+  }));
+  return [...parts, ...inText].map((row, n) => ({ index: n + 1, ...row, files: filesIn.get(n + 1) }));
 }
 
 /** What makes the listing right where the structure alone does not, as far as it is cheap. */

@@ -14,10 +14,10 @@ const MAX_NAMESAKES = 1_000;
 export async function saveAttachment(
   call: Call,
   address: AttachmentAddress,
-): Promise<{ path: string; size_bytes: number }> {
+): Promise<{ path: string; size_bytes: number; note?: string }> {
   const folder = call.settings.downloadDir;
   ok(folder, 'The tool is offered only when there is a folder.');
-  const { bytes, filename, declaredType } = await loadAttachment(call, address);
+  const { bytes, filename, declaredType, doubt } = await loadAttachment(call, address);
   const { stem, extension } = safeName(
     filename ?? `attachment-${address.index}.${libmime.detectExtension(declaredType)}`,
   );
@@ -25,7 +25,7 @@ export async function saveAttachment(
     await mkdir(folder, { recursive: true, mode: 0o700 });
     for (let n = 1; n <= MAX_NAMESAKES; n++) {
       const path = join(folder, `${stem}${n > 1 ? ` (${n})` : ''}${extension}`);
-      if (await createFile(path, bytes)) return { path, size_bytes: bytes.length };
+      if (await createFile(path, bytes)) return { path, size_bytes: bytes.length, note: doubt };
     }
   } catch (error) {
     throw new UserError(

@@ -7,6 +7,7 @@ import { download } from '../../mailstore/messages/sections.ts';
 import type { Stage } from '../../mailstore/stage.ts';
 import { BODY_BYTES, MESSAGE_START_BYTES } from '../../support/limits.ts';
 import { type AttachmentRow, attachmentRows, listingNeeds } from '../attachments/attachment-list.ts';
+import { withPackedContent } from '../attachments/packed-content.ts';
 import type { Call } from '../call.ts';
 import { idOf } from '../results/ids.ts';
 import { keyOf, PageCache } from '../results/page-cache.ts';
@@ -66,10 +67,11 @@ export async function getMessage(call: Call, request: MessageRequest): Promise<M
 
 async function read(stage: Stage, head: Head, { links, all_headers }: MessageRequest): Promise<Reading> {
   const message = await openMessage(stage, head);
-  const [body, block] = await Promise.all([
+  const [own, block] = await Promise.all([
     readBody(stage, message, links, listingNeeds(message)),
     message.sections.get('HEADER') ?? download(stage, head, { section: 'HEADER', size: 0, limit: BODY_BYTES }),
   ]);
+  const { body, filesIn, incomplete } = await withPackedContent(stage, message, own);
   const headers = new Headers(block, charsetHintOf(head.structure));
   const names = new Set([...USUAL_HEADERS, ...(all_headers ? headers.names() : [])]);
   const textOf = (name: string): string | undefined => {
@@ -88,8 +90,8 @@ async function read(stage: Stage, head: Head, { links, all_headers }: MessageReq
     pieces.filter((piece) => piece.isFirst === isFirst).map(({ detail }) => detail);
   return {
     body,
-    details: [...those(true), ...attachmentRows(message), ...those(false)],
-    incomplete: message.incomplete,
+    details: [...those(true), ...attachmentRows(message, body, filesIn), ...those(false)],
+    incomplete,
   };
 }
 

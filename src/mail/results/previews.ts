@@ -3,6 +3,7 @@ import type { Part } from '../../content/mime/part.ts';
 import { type Block, layOut, sectionOf } from '../../content/mime/shown-and-attached.ts';
 import { usableStructure } from '../../mailstore/messages/bodies.ts';
 import { type Head, type HeadRequest, placeOf, SUMMARY } from '../../mailstore/messages/heads.ts';
+import { countingNeeds } from '../../mailstore/messages/paper-clips.ts';
 import { fetchNeeds, type Need } from '../../mailstore/messages/sections.ts';
 import type { Stage } from '../../mailstore/stage.ts';
 import { PREVIEW_HTML_BYTES, PREVIEW_MAX_BYTES } from '../../support/limits.ts';
@@ -30,11 +31,9 @@ export async function loadPreviews(stage: Stage, heads: Head[], chars: number): 
   ];
   // Without a structure, the start of the message also tells what is attached.
   let pending = chars ? heads : heads.filter((head) => !usableStructure(head));
+  const forCounts = heads.filter(usableStructure).flatMap(countingNeeds);
   for (const step of steps) {
-    const failed = await fetchNeeds(
-      stage,
-      pending.flatMap((head) => needsOf(head, step)),
-    );
+    const failed = await fetchNeeds(stage, [...forCounts.splice(0), ...pending.flatMap((head) => needsOf(head, step))]);
     for (const head of failed)
       stage.gaps.note(placeOf(stage, head), 'Not previewed: $. The server cannot send its text.', true);
     const reading = (chars ? pending : [])

@@ -1,6 +1,6 @@
 import { formatDate, parseDate } from '../../content/text/dates.ts';
-import { attachmentCount } from '../../mailstore/messages/bodies.ts';
 import type { Head } from '../../mailstore/messages/heads.ts';
+import { attachmentCount } from '../../mailstore/messages/paper-clips.ts';
 import { SUMMARY_FIELD_CHARS } from '../../support/limits.ts';
 import { shorten } from '../../support/text.ts';
 import { idOf } from './ids.ts';

@@ -8,6 +8,7 @@ import { NoSuchMessage } from '../../mailstore/messages/sections.ts';
 import { LINKS } from '../../mailstore/search/linked.ts';
 import type { Stage } from '../../mailstore/stage.ts';
 import { FINDING_SHARE, READING_SHARE } from '../../support/limits.ts';
+import { withPackedContent } from '../attachments/packed-content.ts';
 import type { Call } from '../call.ts';
 import { LINKS_NOTE } from '../read/get-message.ts';
 import { locate, type MessageAddress } from '../read/locate.ts';
@@ -112,7 +113,9 @@ async function readPage(
         REPLY,
       );
       vanished += members.length - heads.length;
-      const reading = (await readBodies(stage, heads, 'auto')).map(async ({ message, body }) => {
+      const reading = (await readBodies(stage, heads, 'auto')).map(async (plain) => {
+        const { body, incomplete } = await withPackedContent(stage, plain.message, plain.body);
+        const message = { ...plain.message, incomplete };
         const { uid, headers } = message.head;
         const hasParent = Boolean(headers.raw('in-reply-to') || headers.raw('references'));
         const ownText = await runJob(stage.signal, 'withoutQuotedHistory', body, headers.text('subject'), hasParent);

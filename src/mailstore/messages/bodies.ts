@@ -30,13 +30,6 @@ export function usableStructure({ structure, size, headers }: Head): Part | unde
   return /^multipart\//i.test(headers.raw('content-type')) && !isMultipart(structure) ? undefined : structure;
 }
 
-/** The files that a mail app would show a paper clip for. */
-export function attachmentCount(head: Head): number {
-  const raw = head.sections.get('');
-  const root = usableStructure(head) ?? (raw ? parseMessage(raw).root : head.structure);
-  return root ? layOut(root).attachments.filter(({ inline }) => !inline).length : 0;
-}
-
 /** Works out what a message shows and what it has attached. Only a useless structure costs a download. */
 export async function openMessage(stage: Stage, head: Head): Promise<Message> {
   const usable = usableStructure(head);
@@ -105,7 +98,7 @@ async function finish(stage: Stage, message: Message, needs: Need[], links: Link
     const isWhole = got >= 0 && got < length && (got > 0 || size <= 2 || section.endsWith('HEADER'));
     if (!isWhole) head.sections.set(section, await download(stage, head, { section, size, limit: BODY_BYTES * 2 }));
   }
-  return runJob(stage.signal, 'renderBody', message.blocks, message.sections, links);
+  return runJob(stage.signal, 'renderBody', message.blocks, message.sections, links, message.attachments);
 }
 
 /** `extras` come along, and are wanted only as far as their length. */

@@ -43,7 +43,7 @@ const NO_PIECE: Piece = { bytes: Buffer.alloc(0), origin: undefined };
 export async function download(
   stage: Stage,
   head: Head,
-  { section, size, limit }: { section: string; size: number; limit: number },
+  { section, size, limit, isBinary }: { section: string; size: number; limit: number; isBinary?: boolean },
   alongside: string[] = [],
 ): Promise<Buffer> {
   const take = async (asked: SectionRequest, extras: string[]): Promise<Piece> => {
@@ -56,13 +56,13 @@ export async function download(
   };
   let pieces: Buffer[] = [];
   for (let start = 0, isLast = false; !isLast; ) {
-    const asked = { section, start, length: DOWNLOAD_CHUNK_BYTES };
+    const asked = { section, start, length: DOWNLOAD_CHUNK_BYTES, isBinary };
     const piece = await take(asked, start ? [] : alongside);
     const { length } = piece.bytes;
     // A short piece is the last, unless the server caps what it sends at once. A long one is the whole part.
     isLast = length > asked.length || (length < asked.length && (start + length >= size || length === 0));
     if (followsOn(pieces, piece, asked, size)) pieces.push(piece.bytes);
-    else [pieces, isLast] = [[(await take({ section }, [])).bytes], true];
+    else [pieces, isLast] = [[(await take({ section, isBinary }, [])).bytes], true];
     start = sum(pieces.map((bytes) => bytes.length));
     if (start > limit)
       throw new MessageFailure(`This part is over ${megabytes(limit)} as sent, the limit. Open it in a mail app.`);

@@ -1,6 +1,7 @@
 // What a message must satisfy, as a tree, and what that tree means. The server only narrows the choice: see narrow.ts.
-import { attachmentCount } from '../messages/bodies.ts';
+
 import type { Head } from '../messages/heads.ts';
+import { attachmentCount } from '../messages/paper-clips.ts';
 import type { LinkHeader, TextField } from './keys.ts';
 
 export interface Text {

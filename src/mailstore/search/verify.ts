@@ -1,10 +1,10 @@
 // Decides here what the server could not.
 
-import { PREVIEW_MAX_BYTES } from '../../support/limits.ts';
 import { mapPaced } from '../../support/pacing.ts';
 import { oneLine } from '../../support/text.ts';
-import { readBodies, usableStructure } from '../messages/bodies.ts';
+import { readBodies } from '../messages/bodies.ts';
 import { type Head, readable } from '../messages/heads.ts';
+import { countingNeeds, uuencodingNeeds } from '../messages/paper-clips.ts';
 import { fetchNeeds } from '../messages/sections.ts';
 import type { Stage } from '../stage.ts';
 import { evaluate, type Filter, leavesOf } from './filter.ts';
@@ -13,11 +13,7 @@ import { evaluate, type Filter, leavesOf } from './filter.ts';
 export async function passing(stage: Stage, filter: Filter, candidates: Head[]): Promise<Head[]> {
   const heads = readable(stage, candidates, false);
   if (leavesOf(filter).some(({ kind }) => kind === 'attachment')) {
-    const opaque = heads.filter((head) => !usableStructure(head));
-    await fetchNeeds(
-      stage,
-      opaque.map((head) => ({ head, section: '', length: PREVIEW_MAX_BYTES })),
-    );
+    await fetchNeeds(stage, [...heads.flatMap(countingNeeds), ...heads.flatMap(uuencodingNeeds)]);
   }
   const verdicts = new Map(await mapPaced(heads, (head) => [head, evaluate(filter, head)] as const));
   const undecided = heads.filter((head) => verdicts.get(head) === undefined);

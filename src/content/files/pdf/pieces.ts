@@ -1,0 +1,134 @@
+// Joins a page's characters into pieces: runs of words with no wide gap in them.
+import { doubles, floats, pdfium, scratch } from './pdfium.ts';
+
+/** Measured along its own direction of writing, with `baseline` growing down the page. */
+export interface Piece {
+  text: string;
+  left: number;
+  right: number;
+  baseline: number;
+  size: number;
+  angle: number;
+  /** Its place in the order of drawing. */
+  order: number;
+}
+
+export interface PagePieces {
+  pieces: Piece[];
+  /** Recognised text lies unseen over a scan, and is not among these. */
+  visibleChars: number;
+  /** Its fonts do not say which letters they draw. */
+  isGarbled: boolean;
+  /** In place of the pieces, where it is written from top to bottom. */
+  plainText: string;
+}
+
+/** In font sizes: the gap that ends a piece, and that which parts two words. */
+export const [CELL_GAP, WORD_GAP] = [0.85, 0.15];
+export const RIGHT_TO_LEFT = /[\p{sc=Hebrew}\p{sc=Arabic}]/u;
+const [LINE_END_HYPHEN, INVISIBLE] = [2, 3];
+/** Text that leans less than this is on a skewed scan. */
+const SKEW_DEGREES = 15;
+
+export function upright(x: number, y: number, angle: number): { x: number; y: number } {
+  const [cos, sin] = [Math.cos((angle * Math.PI) / 180), Math.sin((angle * Math.PI) / 180)];
+  return { x: x * cos + y * sin, y: x * sin - y * cos };
+}
+
+export function piecesOn(page: number): PagePieces {
+  const textPage = pdfium.FPDFText_LoadPage(page);
+  const pieces: Piece[] = [];
+  let [all, isAfterSpace, object, visibleChars, unmapped, stacked] = ['', false, 0, 0, 0, 0];
+  let [style, previous]: [ReturnType<typeof styleAt>, Piece | undefined] = [
+    { size: 1, angle: 0, isVisible: true },
+    undefined,
+  ];
+  const count = pdfium.FPDFText_CountChars(textPage);
+  for (let order = 0; order < count; order++) {
+    const code = pdfium.FPDFText_GetUnicode(textPage, order);
+    const text = code === LINE_END_HYPHEN ? '-' : String.fromCodePoint(Math.min(code, 0x10ffff));
+    all += text;
+    if (/\s/.test(text)) {
+      isAfterSpace = true;
+      continue;
+    }
+    const own = pdfium.FPDFText_GetTextObject(textPage, order);
+    if (own !== object) [object, style] = [own, styleAt(textPage, order, own)];
+    const character = { text, ...placeAt(textPage, order, style.angle), size: style.size, angle: style.angle, order };
+    visibleChars += Number(style.isVisible);
+    unmapped += Number(/[\p{Cc}\p{Co}\ufffd]/u.test(text));
+    stacked += Number(isStackedOn(previous, character));
+    const last = pieces.at(-1);
+    if (last && previous && followsOn(last, previous, character)) extend(last, character, isAfterSpace);
+    else pieces.push({ ...character });
+    [previous, isAfterSpace] = [character, false];
+  }
+  pdfium.FPDFText_ClosePage(textPage);
+  const letters = all.replace(/\s/g, '').length;
+  return {
+    pieces: pieces.map((piece) => ({ ...piece, text: withPlainLetters(piece.text) })),
+    visibleChars,
+    isGarbled: unmapped > letters * 0.3,
+    plainText: stacked > letters / 2 ? all : '',
+  };
+}
+
+function styleAt(textPage: number, index: number, object: number): { size: number; angle: number; isVisible: boolean } {
+  pdfium.FPDFText_GetMatrix(textPage, index, scratch);
+  const [a = 1, b = 0, c = 0, d = 1] = floats(4);
+  const fontSize = pdfium.FPDFText_GetFontSize(textPage, index) || 1;
+  const degrees = (Math.atan2(b * fontSize, a * fontSize) * 180) / Math.PI;
+  const square = Math.round(degrees / 90) * 90;
+  const angle = Math.abs(degrees - square) < SKEW_DEGREES ? square : Math.round(degrees / 5) * 5;
+  pdfium.FPDFText_GetLooseCharBox(textPage, index, scratch);
+  const [left = 0, top = 0, right = 0, bottom = 0] = floats(4);
+  const [nominal, drawn] = [Math.abs(fontSize) * Math.hypot(c, d), Math.max(right - left, top - bottom)];
+  // A font of pictures has a scale of its own.
+  const size = drawn > nominal * 4 || (drawn > 0 && drawn < nominal / 8) ? drawn : nominal;
+  return { size, angle: (angle + 360) % 360, isVisible: pdfium.FPDFTextObj_GetTextRenderMode(object) !== INVISIBLE };
+}
+
+function placeAt(textPage: number, index: number, angle: number): Pick<Piece, 'left' | 'right' | 'baseline'> {
+  pdfium.FPDFText_GetCharOrigin(textPage, index, scratch, scratch + 8);
+  const [x = 0, y = 0] = doubles(2);
+  pdfium.FPDFText_GetLooseCharBox(textPage, index, scratch);
+  const [x0 = 0, y0 = 0, x1 = 0, y1 = 0] = floats(4);
+  const [origin, one, other] = [upright(x, y, angle), upright(x0, y0, angle), upright(x1, y1, angle)];
+  return { left: origin.x, right: Math.max(origin.x, one.x, other.x), baseline: origin.y };
+}
+
+function followsOn(piece: Piece, previous: Piece, next: Piece): boolean {
+  const size = Math.max(previous.size, next.size);
+  const gap = Math.max(next.left - piece.right, piece.left - next.right);
+  const goesBack = next.left < previous.left - size && !RIGHT_TO_LEFT.test(piece.text + next.text);
+  const isOnLine = next.angle === piece.angle && Math.abs(next.baseline - previous.baseline) < size / 2;
+  return isOnLine && !goesBack && gap < Math.min(previous.size, next.size) * CELL_GAP;
+}
+
+function extend(piece: Piece, next: Piece, isAfterSpace: boolean): void {
+  // A raised 99 after $19 is not $1999.
+  const isRaised =
+    /\d$/.test(piece.text) &&
+    /\d/.test(next.text) &&
+    !isAfterSpace &&
+    !/\^\d+$/.test(piece.text) &&
+    next.baseline < piece.baseline - piece.size / 5 &&
+    next.size < piece.size * 0.85;
+  const isApart = isAfterSpace || next.left - piece.right > next.size * WORD_GAP * 2;
+  piece.text += (isRaised ? '^' : '') + (isApart ? ' ' : '') + next.text;
+  piece.left = Math.min(piece.left, next.left);
+  piece.right = Math.max(piece.right, next.right);
+  if (next.size > piece.size) [piece.size, piece.baseline] = [next.size, next.baseline];
+}
+
+function isStackedOn(above: Piece | undefined, { text, left, baseline, size }: Piece): boolean {
+  if (!above || Math.abs(left - above.left) > size / 2 || baseline <= above.baseline) return false;
+  return baseline - above.baseline < size * 1.3 && /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]/u.test(text);
+}
+
+/** Fonts hand over ligatures, radicals and the shaped forms of Arabic letters, none of which a search would find. */
+function withPlainLetters(text: string): string {
+  return text
+    .replace(/[\u2f00-\u2fd5\ufb00-\ufdff\ufe70-\ufefc]+/g, (run) => run.normalize('NFKC'))
+    .replace(/^[\uf0b7\uf0a7]/, '•');
+}
