@@ -1,9 +1,37 @@
+import { shareOf } from '../../support/collections.ts';
 import { oneLine } from '../../support/text.ts';
+
+/** A longer line may have wrapped, and is then no longer level with the lines beside it. */
+const UNWRAPPED_CHARS = 70;
 
 /** Empty cells keep their places, so that each value stays under its heading. */
 export function tableRow(cells: string[]): string {
-  const texts = Array.from(cells, (cell = '') => oneLine(cell));
+  const lists = cells.some((cell) => cell.includes('\n'))
+    ? Array.from(cells, (cell = '') => cell.trimEnd().split('\n'))
+    : [];
+  if (areLevel(lists)) {
+    const length = Math.max(...lists.map((list) => list.length));
+    return tableText(Array.from({ length }, (_, n) => lists.map((list) => list[n] ?? '')));
+  }
+  const texts = Array.from(cells, (cell = '') => oneLine(cell.replace(/(?<=\d) *\n\s*(?=\d)/g, ' / ')));
   return texts.slice(0, texts.findLastIndex(Boolean) + 1).join(' | ');
+}
+
+/** People type a list of labels into one cell and their amounts into the next, line for line. */
+function areLevel(cells: string[][]): boolean {
+  const lists = cells.filter((cell) => cell.filter(isFilled).length > 1);
+  const lengths = lists.map(({ length }) => length);
+  return (
+    lists.length > 1 &&
+    Math.max(...lengths) - Math.min(...lengths) <= 1 &&
+    lists.flat().every(({ length }) => length <= UNWRAPPED_CHARS) &&
+    lists.some((list) => shareOf(list.filter(isFilled), isNumber) > 0.6)
+  );
+}
+
+/** An amount, a count or a date, with its sign or unit. */
+export function isNumber(text: string): boolean {
+  return /\d/.test(text) && text.replace(/\P{L}/gu, '').length <= 3;
 }
 
 export function tableText(rows: string[][]): string {

@@ -82,3 +82,5 @@ export function locked(what: string): Reading {
 export function assertPage(page: number | undefined, pages: number): void {
   if (page && page > pages) throw new UserError(`There is no page ${page}. Use a page from 1 to ${pages}.`);
 }
+
+export const UNSHOWN_PICTURES = 'Some pictures or objects are only linked, or are in a format that cannot be shown.';

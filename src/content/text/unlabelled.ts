@@ -30,6 +30,7 @@ const WORD = /[a-z]*(?:[^\p{ASCII}\xa0’´«»–—“”„…°º]+[a-z]*)+/
 const WEIGHT = {
   wordInMessage: 0.6,
   messageCharset: 0.3,
+  scriptInMessage: 0.25,
   letterInMessage: 0.2,
   oneLanguage: 0.2,
   detected: 0.1,
@@ -70,6 +71,7 @@ export function guessLegacyCharset(
       fitOf(charset, sample, words) +
       WEIGHT.wordInMessage * inMessage(words.filter(({ length }) => length > 1)) +
       WEIGHT.letterInMessage * inMessage(letters) +
+      WEIGHT.scriptInMessage * Number(isWrittenIn(message, charset)) +
       // Nearly any mail is labelled Western by default, which says nothing.
       WEIGHT.messageCharset * Number(text === asHinted && hinted !== WESTERN) +
       WEIGHT.detected * Number(charset === detected) +
@@ -98,4 +100,9 @@ function fitOf(charset: string, sample: Buffer, words: string[]): number {
   const inAny = shareOf(words, (word) => alphabets.some((alphabet) => isSpeltWith(alphabet)(word)));
   const inOne = Math.max(...alphabets.map((alphabet) => shareOf(words, isSpeltWith(alphabet))));
   return words.length ? inAny * (1 - WEIGHT.oneLanguage) + inOne * WEIGHT.oneLanguage : 1;
+}
+
+function isWrittenIn(text: string, charset: string): boolean {
+  const { common, other } = SCRIPTS[charset] ?? {};
+  return (common ?? other)?.test(text) ?? false;
 }

@@ -3,10 +3,11 @@ import iconv from 'iconv-lite';
 import { decodeFile } from '../../text/unlabelled.ts';
 import { headed, linked, paragraphs, prose, tableRow } from '../layout.ts';
 import { Legibility, WHITE } from '../legibility.ts';
-import { locked, type Reading, type Source } from '../reader.ts';
+import { locked, type Reading, type Source, UNSHOWN_PICTURES } from '../reader.ts';
 import { streamNamed } from './compound-file.ts';
 import { DocFormatting, MODIFIER, tableOf } from './doc-formatting.ts';
 import { DocLists } from './doc-lists.ts';
+import { objectsIn, picturesIn } from './embedded.ts';
 
 /** A stretch of characters that lie together in the file. */
 interface Piece {
@@ -57,8 +58,10 @@ export function read({ parts, hints }: Source): Reading {
     headed('Headers and footers', [...new Set(margins)]),
     headed('Comments', comments),
   ]);
-  const notes = [reader.hasPictures && 'Its pictures and embedded objects are not shown.'];
-  return { type, text, hidden: reader.legibility.hidden, notes };
+  const pictures = picturesIn(Buffer.concat([streamNamed(parts, 'Data'), main]));
+  const files = [...pictures, ...objectsIn(parts, /^ObjectPool\/[^/]+\//i)];
+  const notes = [reader.pictures > files.length && UNSHOWN_PICTURES];
+  return { type, text, hidden: reader.legibility.hidden, files, notes };
 }
 
 function piecesOf(main: Buffer, table: Buffer): Piece[] {
@@ -83,7 +86,7 @@ function piecesOf(main: Buffer, table: Buffer): Piece[] {
 
 class StoryReader {
   readonly legibility = new Legibility();
-  hasPictures = false;
+  pictures = 0;
   private readonly characters: Iterator<[character: string, offset: number]>;
 
   constructor(
@@ -126,7 +129,7 @@ class StoryReader {
         const label = character === '\f' ? '' : this.lists.nextLabel(settings);
         const text = line.trim() && `${label}${label && ' '}${line.trim().replace(/ +/g, ' ')}`;
         line = '';
-        if (character === CELL || settings.get(MODIFIER.inTable)) cell += `${text} `;
+        if (character === CELL || settings.get(MODIFIER.inTable)) cell += `${text}\n`;
         else blocks.push(text);
         isAfterRow &&= cell !== '';
         if (character === CELL) cells.push(cell);
@@ -139,7 +142,7 @@ class StoryReader {
   private shown(character: string, offset: number, isOnPaper: boolean): string {
     const { isDeleted, hasBackground, ...appearance } = this.formatting.ofCharacter(offset);
     if (isDeleted) return '';
-    this.hasPictures ||= character === '\x01';
+    this.pictures += Number(character === '\x01');
     const text = SHOWN_AS.get(character) ?? (character < ' ' ? '' : character);
     return this.legibility.shown(text, { ...appearance, background: isOnPaper && !hasBackground ? WHITE : undefined });
   }

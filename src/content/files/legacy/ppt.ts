@@ -1,8 +1,11 @@
 // A presentation of PowerPoint before 2007 (MS-PPT): a tree of records, of which a directory names the current ones.
+import { constants, inflateSync } from 'node:zlib';
 import { groupBy } from '../../../support/collections.ts';
+import type { Allowance } from '../allowance.ts';
 import { headed, lines, paragraphs, tableText } from '../layout.ts';
-import { locked, type Reading, type Source } from '../reader.ts';
+import { type InnerFile, locked, type Reading, type Source, UNSHOWN_PICTURES } from '../reader.ts';
 import { streamNamed } from './compound-file.ts';
+import { picturesIn } from './embedded.ts';
 
 interface Entry {
   type: number;
@@ -14,26 +17,70 @@ interface Entry {
 const TYPE = {
   slideFacts: 1007,
   slideReference: 1011,
+  master: 1016,
+  placeholder: 3011,
   tagData: 5003,
   wideText: 4000,
   narrowText: 4008,
   string: 4026,
   headersAndFooters: 4057,
   slideList: 4080,
+  object: 4113,
   comment: 12000,
   group: 0xf003,
+  shape: 0xf004,
+  shapeSettings: 0xf011,
   placeInGroup: 0xf00f,
   moreProperties: 0xf122,
 };
-const [SLIDES, NOTES] = [0, 2];
+const [SLIDES, MASTERS, NOTES] = [0, 1, 2];
 const [ENCRYPTED, TABLE_PROPERTY] = [0xf3d1c4df, 0x39f];
 const DEEPEST = 30;
 
-export function read({ parts }: Source): Reading {
+export function read({ parts, allowance }: Source): Reading {
   const type = 'application/vnd.ms-powerpoint';
-  const [stream, user] = [streamNamed(parts, 'PowerPoint Document'), streamNamed(parts, 'Current User')];
-  if (user.readUInt32LE(12) === ENCRYPTED) return { ...locked('presentation'), type };
-  const lastEdit = user.readUInt32LE(16);
+  // A file for PowerPoint 95 may hold a newer copy of itself.
+  const named = (name: string): Buffer => parts.get(`PP97_DUALSTORAGE/${name}`)?.unpack() ?? streamNamed(parts, name);
+  const [stream, user] = [named('PowerPoint Document'), named('Current User')];
+  if (parts.has('PersistentStorage Directory') && !parts.has('PP97_DUALSTORAGE/Current User'))
+    return { type, notes: ['This presentation is from PowerPoint 95 or earlier, and cannot be read.'] };
+  if (user.length >= 16 && user.readUInt32LE(12) === ENCRYPTED) return { ...locked('presentation'), type };
+  const pictures = picturesIn(named('Pictures'));
+  const files = [...pictures, ...objectsIn(stream, allowance)];
+  const hasOtherPictures = entriesIn(named('Pictures')).length > pictures.length;
+  try {
+    return {
+      type,
+      text: slidesIn(stream, user.readUInt32LE(16)),
+      files,
+      notes: [hasOtherPictures && UNSHOWN_PICTURES],
+    };
+  } catch (error) {
+    const text = lines(textsIn(entriesIn(stream).filter((entry) => entry.type !== TYPE.master)));
+    if (!text) throw error;
+    return {
+      type,
+      text,
+      files,
+      notes: ['It is damaged, so its text is not in order, and may include deleted passages.'],
+    };
+  }
+}
+
+function objectsIn(stream: Buffer, allowance: Allowance): InnerFile[] {
+  const objects = entriesIn(stream).filter(({ type, data }) => type === TYPE.object && data.length > 4);
+  return objects.map(({ instance: isCompressed, data }, n) => {
+    const size = isCompressed ? data.readUInt32LE() : data.length;
+    const unpack = (): Buffer => {
+      allowance.take(size);
+      const options = { maxOutputLength: size + 1, finishFlush: constants.Z_SYNC_FLUSH };
+      return isCompressed ? inflateSync(data.subarray(4), options) : data;
+    };
+    return { name: `object${n + 1}`, size, unpack };
+  });
+}
+
+function slidesIn(stream: Buffer, lastEdit: number): string {
   const offsets = currentOffsets(stream, lastEdit);
   const current = (id: number): Entry[] => entriesIn(entryAt(stream, offsets.get(id) ?? -1).data);
   const document = current(entryAt(stream, lastEdit).data.readUInt32LE(16));
@@ -54,11 +101,22 @@ export function read({ parts }: Source): Reading {
     return lines([`[Slide ${n + 1}]`, ...textsIn([...outline, ...own]), spoken && `Notes: ${spoken}`]);
   });
   const margins = textsIn(document.filter((entry) => entry.type === TYPE.headersAndFooters));
-  return {
-    type,
-    text: paragraphs([...slides, headed('Headers and footers', [...new Set(margins)])]),
-    notes: [streamNamed(parts, 'Pictures').length > 0 && 'Its pictures, charts and embedded objects are not shown.'],
-  };
+  const behind = listed(MASTERS).flatMap(({ own }) => standingTexts(own));
+  return paragraphs([
+    ...slides,
+    headed('Headers and footers', [...new Set(margins)]),
+    headed('Behind the slides', [...new Set(behind)]),
+  ]);
+}
+
+/** A master's placeholders hold only prompts. Its other shapes are drawn on the slides. */
+function standingTexts(entries: Entry[], depth = 0): string[] {
+  return entries.flatMap((entry) => {
+    const inner = entry.holdsOthers && depth < DEEPEST ? entriesIn(entry.data) : [];
+    if (entry.type !== TYPE.shape) return standingTexts(inner, depth + 1);
+    const settings = entriesIn(inner.find(({ type }) => type === TYPE.shapeSettings)?.data ?? Buffer.alloc(0));
+    return settings.some(({ type }) => type === TYPE.placeholder) ? [] : textsIn(inner, depth);
+  });
 }
 
 /** Each save adds a directory of what it changed, and points to the save before it. */

@@ -8,6 +8,7 @@ import { Legibility } from '../legibility.ts';
 import { DAYS_TO_1904, numberText, pageHeaderLine } from '../office/number-format.ts';
 import { locked, type Reading, type Source } from '../reader.ts';
 import { streamNamed } from './compound-file.ts';
+import { objectsIn } from './embedded.ts';
 
 const RECORD = { footer: 0x15, header: 0x14, more: 0x3c, object: 0x5d, sheet: 0x85, textBox: 0x1b6, start: 0x809 };
 const [CHART_OBJECT, PICTURE_OBJECT] = [5, 8];
@@ -45,6 +46,7 @@ export function read({ bytes, parts, type: sniffed }: Source): Reading {
     type,
     text: paragraphs(sheets),
     hidden: legibility.hidden,
+    files: objectsIn(parts, /^MBD[^/]+\//i),
     notes: [hasDrawings && 'Its charts and pictures are not shown.'],
   };
 }

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { decodeText } from '../../text/charset.ts';
 import { Legibility } from '../legibility.ts';
-import type { InnerFile, Reading, Source } from '../reader.ts';
+import { type InnerFile, type Reading, type Source, UNSHOWN_PICTURES } from '../reader.ts';
 import { parseXml, type XmlNode } from '../xml.ts';
 
 export interface Relation {
@@ -75,7 +75,7 @@ export class Package {
   mark(what: 'Picture' | 'Embedded file', name: string | undefined, description = ''): string {
     const part = NOT_SHOWN_AS_PICTURE.test(name ?? '') ? undefined : this.part(name);
     if (part) this.offered.set(part.name, part);
-    else this.note('Some pictures or objects are only linked, or are in a format that cannot be shown.');
+    else this.note(UNSHOWN_PICTURES);
     const label = [part && posix.basename(part.name), description.split('\n')[0]?.slice(0, 200)]
       .filter(Boolean)
       .join(', ');

@@ -1,7 +1,7 @@
 // The paragraphs and tables of a Word document, as text.
 
 import { symbolText } from '../../text/symbol-fonts.ts';
-import { linked, prose, tableText } from '../layout.ts';
+import { lines, linked, prose, tableText } from '../layout.ts';
 import { isOn, type XmlNode } from '../xml.ts';
 import { Drawing, firstWithText } from './drawing.ts';
 import { equationText } from './equation.ts';
@@ -67,7 +67,7 @@ export class WordText {
   private paragraph(paragraph: XmlNode, { part, background }: Place): string[] {
     const settings = this.styles.ofParagraph(paragraph);
     const line: Line = { part, background: settings.backgroundOver(background), paragraph, floating: [] };
-    const words = this.inline(paragraph, line).replace(/ +/g, ' ').trim();
+    const words = this.inline(paragraph, line).replaceAll('~~~~', '').replace(/ +/g, ' ').trim();
     const isGone = !words && (paragraph.child('pPr', 'rPr', 'del') || paragraph.child('pPr', 'rPr', 'vanish'));
     const [list, depth] = [settings.value('numPr', 'numId'), settings.value('numPr', 'ilvl')];
     const label = isGone ? '' : this.numbering.nextLabel(list, depth, settings.value('pStyle'));
@@ -84,13 +84,19 @@ export class WordText {
       row.find('tc').flatMap((cell) => {
         const shading = new Cascade([cell.child('tcPr'), row.child('tblPrEx'), table.child('tblPr')]);
         const place = { part, background: shading.backgroundOver(isPlain ? background : undefined) };
-        return [prose(this.blocks(cell, place)), ...blanks(Number(cell.setting('tcPr', 'gridSpan')) - 1)];
+        return [this.blocks(cell, place).join('\n'), ...blanks(Number(cell.setting('tcPr', 'gridSpan')) - 1)];
       });
     const cells = rows.map((row) => [...blanks(Number(row.setting('trPr', 'gridBefore'))), ...cellsOf(row)]);
     // Such a table only places things on the page, and its cells are worth their lines.
     const isLayout = rows.some((row) => row.find('tbl').length) || cells.every(({ length }) => length <= 1);
     return isLayout
-      ? prose(cells.flatMap((row) => (row.some((text) => text.includes('\n')) ? row : tableText([row]))))
+      ? prose(
+          cells.flatMap((row) =>
+            row.some((text) => text.trim().includes('\n'))
+              ? row.map((text) => lines(text.split('\n')))
+              : tableText([row]),
+          ),
+        )
       : tableText(cells);
   }
 

@@ -170,7 +170,7 @@ export class OpenText {
         cell.attributes['style-name'] ??= column?.['default-cell-style-name'];
         const isHidden = inRow.isHidden || (column?.visibility ?? 'visible') !== 'visible';
         cells.push(
-          ...repeated(this.blocks(cell, { ...inRow, isHidden }).join(' '), cell.attributes['number-columns-repeated']),
+          ...repeated(this.blocks(cell, { ...inRow, isHidden }).join('\n'), cell.attributes['number-columns-repeated']),
         );
       }
       return repeated(tableRow(cells), row.attributes['number-rows-repeated']);

@@ -1,5 +1,5 @@
 // Puts pieces on lines. A cell is what stands on a line between two wide gaps.
-import { CELL_GAP, type Piece, RIGHT_TO_LEFT, WORD_GAP } from './pieces.ts';
+import { CELL_GAP, type Piece, RIGHT_TO_LEFT, type Seam, WORD_GAP } from './pieces.ts';
 
 export interface Line {
   /** From left to right. */
@@ -65,10 +65,31 @@ export function joined(left: Piece, right: Piece, between = ' '): Piece {
     left: left.left,
     right: Math.max(left.right, right.right),
     order: Math.min(left.order, right.order),
+    seams: [
+      ...(left.seams ?? []),
+      ...(between ? [{ at: left.text.length, left: left.right, right: right.left }] : []),
+      ...shifted(right.seams, left.text.length + between.length),
+    ],
   };
+}
+
+/** The two cells on either side of a seam. */
+export function splitAt(cell: Piece, seam: Seam): [Piece, Piece] {
+  const { text, seams = [] } = cell;
+  return [
+    { ...cell, text: text.slice(0, seam.at), right: seam.left, seams: seams.filter(({ at }) => at < seam.at) },
+    { ...cell, text: text.slice(seam.at + 1), left: seam.right, seams: shifted(seams, -seam.at - 1) },
+  ];
+}
+
+function shifted(seams: Seam[] = [], by: number): Seam[] {
+  return seams.map((seam) => ({ ...seam, at: seam.at + by })).filter(({ at }) => at > 0);
 }
 
 /** The white space between two lines, in lines of the smaller type. */
 export function gapBetween(upper: Line, lower: Line): number {
   return (lower.baseline - lower.size - upper.baseline) / Math.min(upper.size, lower.size);
 }
+
+/** White space that ends a paragraph, by the same measure. */
+export const PARAGRAPH_GAP = 0.9;

@@ -11,6 +11,15 @@ export interface Piece {
   angle: number;
   /** Its place in the order of drawing. */
   order: number;
+  seams?: Seam[];
+}
+
+/** A space. In a tight table it may be all that parts two cells. */
+export interface Seam {
+  /** Its place in the text, and on the page. */
+  at: number;
+  left: number;
+  right: number;
 }
 
 export interface PagePieces {
@@ -27,6 +36,7 @@ export interface PagePieces {
 export const [CELL_GAP, WORD_GAP] = [0.85, 0.15];
 export const RIGHT_TO_LEFT = /[\p{sc=Hebrew}\p{sc=Arabic}]/u;
 const [LINE_END_HYPHEN, INVISIBLE] = [2, 3];
+const [HIGH_SURROGATE, LOW_SURROGATE] = [0xd800 >> 10, 0xdc00 >> 10];
 /** Text that leans less than this is on a skewed scan. */
 const SKEW_DEGREES = 15;
 
@@ -45,9 +55,9 @@ export function piecesOn(page: number): PagePieces {
   ];
   const count = pdfium.FPDFText_CountChars(textPage);
   for (let order = 0; order < count; order++) {
-    const code = pdfium.FPDFText_GetUnicode(textPage, order);
-    const text = code === LINE_END_HYPHEN ? '-' : String.fromCodePoint(Math.min(code, 0x10ffff));
+    const text = characterAt(textPage, order);
     all += text;
+    if (!text) continue;
     if (/\s/.test(text)) {
       isAfterSpace = true;
       continue;
@@ -66,11 +76,19 @@ export function piecesOn(page: number): PagePieces {
   pdfium.FPDFText_ClosePage(textPage);
   const letters = all.replace(/\s/g, '').length;
   return {
-    pieces: pieces.map((piece) => ({ ...piece, text: withPlainLetters(piece.text) })),
+    pieces: pieces.map(withPlainLetters),
     visibleChars,
     isGarbled: unmapped > letters * 0.3,
     plainText: stacked > letters / 2 ? all : '',
   };
+}
+
+/** PDFium gives a character beyond U+FFFF as two, of which the second is then empty here. */
+function characterAt(textPage: number, index: number): string {
+  const code = pdfium.FPDFText_GetUnicode(textPage, index);
+  if (code === LINE_END_HYPHEN) return '-';
+  if (code >> 10 === HIGH_SURROGATE) return String.fromCharCode(code, pdfium.FPDFText_GetUnicode(textPage, index + 1));
+  return code >> 10 === LOW_SURROGATE ? '' : String.fromCodePoint(Math.min(code, 0x10ffff));
 }
 
 function styleAt(textPage: number, index: number, object: number): { size: number; angle: number; isVisible: boolean } {
@@ -115,6 +133,10 @@ function extend(piece: Piece, next: Piece, isAfterSpace: boolean): void {
     next.baseline < piece.baseline - piece.size / 5 &&
     next.size < piece.size * 0.85;
   const isApart = isAfterSpace || next.left - piece.right > next.size * WORD_GAP * 2;
+  if (isApart) {
+    piece.seams ??= [];
+    piece.seams.push({ at: piece.text.length, left: piece.right, right: next.left });
+  }
   piece.text += (isRaised ? '^' : '') + (isApart ? ' ' : '') + next.text;
   piece.left = Math.min(piece.left, next.left);
   piece.right = Math.max(piece.right, next.right);
@@ -127,8 +149,16 @@ function isStackedOn(above: Piece | undefined, { text, left, baseline, size }: P
 }
 
 /** Fonts hand over ligatures, radicals and the shaped forms of Arabic letters, none of which a search would find. */
-function withPlainLetters(text: string): string {
-  return text
-    .replace(/[\u2f00-\u2fd5\ufb00-\ufdff\ufe70-\ufefc]+/g, (run) => run.normalize('NFKC'))
-    .replace(/^[\uf0b7\uf0a7]/, '•');
+function withPlainLetters(piece: Piece): Piece {
+  const plain = (text: string): string =>
+    text
+      .replace(/[\u2f00-\u2fd5\ufb00-\ufdff\ufe70-\ufefc]+/g, (run) => run.normalize('NFKC'))
+      .replace(/^[\uf0b7\uf0a7]/, '•');
+  const text = plain(piece.text);
+  if (text === piece.text) return piece;
+  return {
+    ...piece,
+    text,
+    seams: piece.seams?.map((seam) => ({ ...seam, at: plain(piece.text.slice(0, seam.at)).length })),
+  };
 }

@@ -7,7 +7,7 @@ import type { VisibleText } from '../../text/invisible-characters.ts';
 import { symbolText } from '../../text/symbol-fonts.ts';
 import { headed, paragraphs } from '../layout.ts';
 import { Legibility, WHITE } from '../legibility.ts';
-import type { Reading, Source } from '../reader.ts';
+import { type InnerFile, innerFile, type Reading, type Source, UNSHOWN_PICTURES } from '../reader.ts';
 import { Story } from './story.ts';
 import { RtfTables } from './tables.ts';
 import { type Token, tokensOf } from './tokens.ts';
@@ -18,6 +18,11 @@ interface State {
   destination: string;
   /** The values of the control words in `SETTINGS`. */
   settings: Record<string, number | undefined>;
+}
+
+interface RtfText extends VisibleText {
+  note?: string | undefined;
+  pictures?: number;
 }
 
 const DESTINATIONS: [RegExp, string][] = [
@@ -56,11 +61,21 @@ const CHARACTERS = new Map(
 );
 
 export function read({ bytes }: Source): Reading {
-  const { note, ...reading } = rtfToText(bytes);
-  return { ...reading, notes: [note] };
+  const { note, pictures = 0, ...reading } = rtfToText(bytes);
+  const files = picturesIn(bytes.toString('latin1'));
+  return { ...reading, files, notes: [note, pictures > files.length && UNSHOWN_PICTURES] };
 }
 
-export function rtfToText(bytes: Buffer): VisibleText & { note?: string | undefined } {
+/** A picture is written in hex, after the words and groups that describe it. */
+function picturesIn(rtf: string): InnerFile[] {
+  const starts = rtf.matchAll(/\\(png|jpeg)blip[\s\S]{0,600}?[\s}](?=89504e47|ffd8ff)/gi);
+  return [...starts].map(({ 0: lead, 1: format, index }, n) => {
+    const hex = rtf.slice(index + lead.length, rtf.indexOf('}', index + lead.length));
+    return innerFile(`picture${n + 1}.${format}`, Buffer.from(hex.replace(/\s/g, ''), 'hex'));
+  });
+}
+
+export function rtfToText(bytes: Buffer): RtfText {
   const document = new RtfDocument(/\\fromhtml1/.test(bytes.toString('latin1', 0, 200)));
   for (const token of tokensOf(bytes.toString('latin1'))) if (!document.take(token)) break;
   return document.finish();
@@ -80,7 +95,7 @@ class RtfDocument {
   private fallbacksLeft = 0;
   private isOptional = false;
   private html = '';
-  private hasPictures = false;
+  private pictures = 0;
   private hasShapes = false;
 
   constructor(private readonly wrapsHtml: boolean) {}
@@ -107,20 +122,17 @@ class RtfDocument {
     return token.kind !== 'close' || this.outer.length > 0;
   }
 
-  finish(): VisibleText & { note?: string | undefined } {
+  finish(): RtfText {
     this.flush();
     if (this.wrapsHtml) return htmlToText(this.html, 'all');
     const stories = [...this.stories].map(([name, story]) =>
       name === 'body' ? '' : headed(name, [...new Set(story.finish())]),
     );
-    const notes = [
-      this.outer.length > 0 && 'It is cut short.',
-      this.hasPictures && 'Its pictures and embedded objects are not shown.',
-    ];
     return {
       text: paragraphs([this.stories.get('body')?.finish().join('\n'), ...stories]),
       hidden: this.legibility.hidden,
-      note: notes.filter(Boolean).join(' ') || undefined,
+      note: this.outer.length > 0 ? 'It is cut short.' : undefined,
+      pictures: this.pictures,
     };
   }
 
@@ -131,7 +143,6 @@ class RtfDocument {
       state.destination = this.outer.findLast((one) => one.destination !== 'upr')?.destination ?? 'body';
     if (state.destination === 'nowhere') return;
     if (isOptional && !OPTIONAL_BUT_SHOWN.test(word)) {
-      this.hasPictures ||= word === 'objdata';
       state.destination = 'nowhere';
     } else if (/^(fonttbl|colortbl|upr)$/.test(word)) {
       state.destination = word;
@@ -164,7 +175,7 @@ class RtfDocument {
     else if (/^(par|sect|page|nestrow)$/.test(word) && this.wrapsHtml) this.write('\n');
     else if (/^(par|sect|page|nestrow)$/.test(word)) this.story()?.endParagraph(Boolean(state.settings.intbl));
     else this.write(word === 'pict' && !this.wrapsHtml ? '[Picture]' : (CHARACTERS.get(word) ?? ''));
-    this.hasPictures ||= word === 'pict';
+    this.pictures += Number(word === 'pict');
     state.destination = DESTINATIONS.find(([pattern]) => pattern.test(word))?.[1] ?? state.destination;
   }
 

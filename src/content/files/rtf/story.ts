@@ -12,7 +12,7 @@ export class Story {
 
   endParagraph(isInTable: boolean): void {
     if (isInTable) {
-      this.text += ' ';
+      this.text += '\n';
       return;
     }
     if (this.cells.length) this.endRow();
