@@ -1,14 +1,14 @@
 // The package as people get it. npm may ask its registry for what is not in its cache.
 import { execFile } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { pdf } from './support/documents.mjs';
 import { startDovecot } from './support/dovecot.mjs';
 import { startGnomeKeyring } from './support/keyrings.mjs';
 import { file, mail } from './support/messages.mjs';
 import { newAccount } from './support/owner.mjs';
+import { pdf } from './support/pdf.mjs';
 import { connect, run } from './support/product.mjs';
 import { trusting } from './support/setup-command.mjs';
 import { temporaryFolder } from './support/system.mjs';
@@ -46,14 +46,17 @@ async function expectMainJob(...source) {
   const { stdout } = await run(flags, variables, dovecot.password, join(prefix, 'bin/email-mcp'));
   const launch = JSON.parse(stdout.slice(stdout.indexOf('{'))).mcpServers['email-mcp'];
   expect([launch.args[0].startsWith(installed), existsSync(launch.args[0])]).toEqual([true, true]);
-  expect((await (await connect({}, launch)).call('get_attachment', { id: 1, index: 1 })).text).toBe('It works');
+  const { text, content } = await (await connect({}, launch)).raw('get_attachment', { id: 1, index: 1, page: 1 });
+  expect([JSON.parse(text).text, content[1].type]).toEqual(['It works', 'image']);
 }
 
 test.concurrent('installed from npm pack, with a stray file among the tools, it does the main job', async () => {
   const copy = copyOfCheckout();
   writeFileSync(join(copy, 'src/mcp/tools/.DS_Store'), Buffer.from([0, 0, 0, 1]));
   symlinkSync(resolve('node_modules'), join(copy, 'node_modules'));
-  await expectMainJob(join(copy, (await execute(copy, 'npm', 'pack', '--silent')).trim()));
+  const packed = join(copy, (await execute(copy, 'npm', 'pack', '--silent')).trim());
+  expect(statSync(packed).size).toBeLessThan(20e6);
+  await expectMainJob(packed);
 }, 240_000);
 
 test.concurrent('installed from a git URL, it does the main job', async () => {

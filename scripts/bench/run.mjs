@@ -197,6 +197,11 @@ async function stalls() {
   printTable(['Mail', 'Tool', 'Longest stall', 'Whole call'], await stallRows(client));
 }
 
+async function attachments() {
+  const { attachmentRows } = await import('./attachments.mjs');
+  printTable(['Attachment', 'Size', 'Time'], await attachmentRows(dovecot, (user) => startOurs(user, dovecot.tlsPort)));
+}
+
 async function growth() {
   const scaled = [1, 10].map((scale) =>
     handedOver({
@@ -252,7 +257,7 @@ async function soak() {
 
 try {
   console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}`);
-  const tables = { peer: besidePeer, trips: roundTrips, growth, stalls, soak };
+  const tables = { peer: besidePeer, trips: roundTrips, growth, stalls, attachments, soak };
   const asked = process.argv.slice(2);
   for (const [name, print] of Object.entries(tables)) if (!asked.length || asked.includes(name)) await print();
 } finally {

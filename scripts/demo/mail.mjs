@@ -1,6 +1,7 @@
 // The demo's mailboxes. Everyone in them is made up.
-import { invitation, pdf } from '../../test/support/documents.mjs';
+import { invitation } from '../../test/support/documents.mjs';
 import { at, file, html, multipart, part, plain } from '../../test/support/messages.mjs';
+import { pdf } from '../../test/support/pdf.mjs';
 
 export const USER = 'sam@home.example';
 const SAM = `Sam Okafor <${USER}>`;

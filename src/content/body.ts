@@ -3,12 +3,13 @@ import { megabytes, oneLine } from '../support/text.ts';
 import type { LinkMode } from './html/link-addresses.ts';
 import { PictureMarks } from './html/picture-marks.ts';
 import { type HtmlText, htmlToText } from './html/render.ts';
+import { filesInText, splitPasted } from './mime/files-in-text.ts';
 import { Headers } from './mime/headers.ts';
 import { charsetHintOf, type Part, type Sections } from './mime/part.ts';
 import { judgedAttachments } from './mime/pictures-in-text.ts';
 import { type Attachment, type Block, sectionOf } from './mime/shown-and-attached.ts';
 import { decodeTransfer } from './mime/transfer-encoding.ts';
-import { splitUuencoded, uuencodedFiles } from './mime/uuencoded.ts';
+import { splitUuencoded } from './mime/uuencoded.ts';
 import { describeCalendar } from './text/calendar.ts';
 import { decodeText, withoutSplitCharacter } from './text/charset.ts';
 import { visibleText } from './text/invisible-characters.ts';
@@ -17,7 +18,7 @@ export interface Body extends HtmlText {
   /** Where the sender's own text ends, and an invitation or an attached message begins. */
   ownLength: number;
   /** The files that stood in the text, and are now marks in it. */
-  uuencoded: { name: string; size: number }[];
+  files: { name: string; size: number }[];
 }
 
 interface Manner {
@@ -31,8 +32,8 @@ const FORWARD_MARK = '--- Attached message ---';
 
 /** The text that a mail app would draw for these blocks. A section may hold only the start of its part. */
 export function renderBody(blocks: Block[], sections: Sections, links: LinkMode, attachments: Attachment[] = []): Body {
-  const uuencoded = uuencodedFiles(blocks, sections).map(({ name, bytes }) => ({ name, size: bytes.length }));
-  const body: Body = { text: '', hidden: 0, linksShortened: false, ownLength: 0, uuencoded };
+  const files = filesInText(blocks, sections).map(({ name, bytes }) => ({ name, size: bytes.length }));
+  const body: Body = { text: '', hidden: 0, linksShortened: false, ownLength: 0, files };
   const marks = new PictureMarks(judgedAttachments({ blocks, attachments }, sections));
   let isOwn = true;
   const add = (text: string): void => {
@@ -101,7 +102,7 @@ function renderText(part: Part, sent: Buffer, { links, marks }: Manner): HtmlTex
   const decoded = decodeTransfer(sent, part.encoding);
   const bytes = sent.length < part.size ? withoutSplitCharacter(decoded) : decoded;
   const charset = part.parameters.get('charset');
-  if (part.type === 'text/html') return htmlToText(decodeHtml(bytes, charset), links, marks);
+  if (part.type === 'text/html') return htmlToText(decodeHtml(splitPasted(bytes).rest, charset), links, marks);
   const text = decodeText(splitUuencoded(bytes).rest, charset).replace(
     /^-----BEGIN PGP MESSAGE-----$[\s\S]*?(^-----END PGP MESSAGE-----|(?![\s\S]))/gm,
     ENCRYPTED,

@@ -76,7 +76,7 @@ test("the library's own ways of changing mail do not get past the allow-list", a
   ]) {
     await expect(client.exec(command, [])).rejects.toThrow(/not on the list/);
   }
-  for (const item of [{ value: 'BODY', section: [] }, { value: 'RFC822' }]) {
+  for (const item of [{ value: 'BODY', section: [] }, { value: 'BINARY', section: [] }, { value: 'RFC822' }]) {
     await expect(client.exec('FETCH', [{ type: 'SEQUENCE', value: '1' }, [{ type: 'ATOM', ...item }]])).rejects.toThrow(
       /not on the list/,
     );

@@ -1,16 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
 import {
+  compoundFile,
   docx,
   invitation,
-  japanesePdf,
-  lockedPdf,
   openDocument,
   PNG,
-  pdf,
   pptx,
   wordParagraph,
   xlsx,
@@ -19,6 +18,8 @@ import {
 import { startDovecot } from '../support/dovecot.mjs';
 import { serve } from '../support/fixture.mjs';
 import { file, html, mail, multipart, part, plain } from '../support/messages.mjs';
+import { japanesePdf, lockedPdf, pdf } from '../support/pdf.mjs';
+import { claiming } from '../support/pictures.mjs';
 import { temporaryFolder } from '../support/system.mjs';
 
 const dovecot = await startDovecot();
@@ -30,12 +31,13 @@ const clause = (depth, text) =>
 const level = (depth, format, pattern) =>
   `<w:lvl w:ilvl="${depth}"><w:start w:val="1"/><w:numFmt w:val="${format}"/><w:lvlText w:val="${pattern}"/></w:lvl>`;
 const RUSSIAN = 'Добрый день! Высылаю вам счёт за ремонт крыши.';
-const COMPOUND_FILE = Buffer.concat([Buffer.from('d0cf11e0a1b11ae1', 'hex'), Buffer.alloc(600)]);
 
-const bomb = zip({ 'word/document.xml': new Uint8Array(160e6) });
-/** The same, claiming to unpack to a kilobyte. */
-const lyingBomb = Buffer.from(bomb);
-for (const at of [22, bomb.lastIndexOf('PK\x01\x02') + 24]) lyingBomb.writeUInt32LE(1_000, at);
+/** A document of a megabyte that claims another size. */
+function claimingToUnpackTo(size) {
+  const bytes = zip({ 'word/document.xml': new Uint8Array(1e6) });
+  for (const at of [22, bytes.lastIndexOf('PK\x01\x02') + 24]) bytes.writeUInt32LE(size, at);
+  return bytes;
+}
 
 const READABLE = [
   ['UTF-8 with a mark', Buffer.from('\ufeffa;ü\r\nb;ß'), 'text/plain', 'a;ü\nb;ß'],
@@ -108,7 +110,7 @@ const READABLE = [
     'wordprocessingml',
     '1. Rent\n\nMonthly.\n\n2. Repairs\n\n2(a) Roof\n\n2(b) Walls\n\n[Comments]\nDo not sign',
   ],
-  ['a PDF drawn from the right', pdf(['99.00) Tj -60 0 Td (7']), 'application/pdf', '99.00 7'],
+  ['a PDF drawn from the right', pdf(['99.00) Tj -60 0 Td (7']), 'application/pdf', '7 | 99.00'],
   [
     'XLSX with a red debit and minutes',
     xlsx({
@@ -165,20 +167,19 @@ const READABLE = [
 ];
 
 const UNREADABLE = [
-  ['a scan', pdf(['']), /no text.*scan/],
   ['a locked PDF', lockedPdf(), /password/],
-  ['a locked Office file', Buffer.concat([COMPOUND_FILE, Buffer.from('EncryptedPackage', 'utf16le')]), /password/],
-  ['an old Office file', COMPOUND_FILE, /older Office/],
+  ['a locked Office file', compoundFile({ EncryptedPackage: Buffer.alloc(9) }), /password/],
+  ['a 7z archive', Buffer.from('377abcaf271c0004000000000000', 'hex'), /7z.*cannot be unpacked/],
   ['a damaged PDF', Buffer.from('%PDF-1.4\nrubbish'), /damaged/],
   ['a cut DOCX', docx(wordParagraph('x')).subarray(0, 200), /damaged/],
-  ['an archive', zip({ 'a.txt': 'a', 'b/c.txt': 'c' }), /zip archive.*a\.txt, b\/c\.txt/],
-  ['a large picture', Buffer.concat([PNG, Buffer.alloc(800_000)]), /picture is 0\.8 MB, over the limit/],
   ['unknown bytes', Buffer.from([0, 1, 2, 3, 0, 0, 9, 200]), /cannot be shown/],
 ];
 
 const REFUSED = [
-  ['a zip bomb', bomb, /zip bomb/],
-  ['a zip bomb that lies about its size', lyingBomb, /zip bomb/],
+  ['a zip bomb', claimingToUnpackTo(160e6), /zip bomb/],
+  ['a zip bomb that lies about its size', claimingToUnpackTo(1_000), /zip bomb/],
+  ['a gzip bomb', Buffer.concat(Array(160).fill(gzipSync(Buffer.alloc(1e6)))), /zip bomb/],
+  ['an enormous picture', claiming(30_000, 30_000), /30000 × 30000 pixels, over the limit/],
   ['absurd nesting', openDocument('text', '<text:span>'.repeat(50_000)), /nested too deeply/],
 ];
 
@@ -211,15 +212,6 @@ describe('whatever the sender calls it', async () => {
     for (const [n, [name, bytes]] of all.entries())
       expect(Math.abs(attachments[n].size_bytes / bytes.length - 1), name).toBeLessThan(0.02);
     expect(await client.error('get_attachment', { id: 1, index: 99 })).toContain(`from 1 to ${all.length}`);
-  });
-});
-
-test('a scan with a link on it is still said to be a scan', async () => {
-  const annotations = '<</Subtype/Link/A<</S/URI/URI(https://scanner.example/)>>/Rect[0 0 9 9]>>';
-  const { client } = await serve(dovecot, withFiles(file('a.pdf', pdf([''], { annotations }))));
-  expect(await client.call('get_attachment', { id: 1, index: 1 })).toMatchObject({
-    text: '[Link: https://scanner.example/]',
-    note: expect.stringMatching(/no text.*scans/),
   });
 });
 

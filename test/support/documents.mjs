@@ -1,4 +1,7 @@
 // Small but real files of each kind.
+import { readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
+import CFB from 'cfb';
 import { strToU8, zipSync } from 'fflate';
 
 export const PNG = Buffer.from(
@@ -16,45 +19,40 @@ export function zip(files) {
   );
 }
 
-/** A page for each text. An empty text gives a page with none, like a scan. */
-export function pdf(pages, { trailer = '', font = '/Subtype/Type1/BaseFont/Helvetica', annotations = '' } = {}) {
-  const objects = [
-    '<</Type/Catalog/Pages 2 0 R>>',
-    `<</Type/Pages/Count ${pages.length}/Kids[${pages.map((_, n) => `${4 + n * 2} 0 R`).join(' ')}]>>`,
-    `<</Type/Font${font}>>`,
-    ...pages.flatMap((text, n) => {
-      const stream = text && `BT /F1 12 Tf 72 720 Td (${text}) Tj ET`;
-      return [
-        `<</Type/Page/Parent 2 0 R/MediaBox[0 0 612 792]/Resources<</Font<</F1 3 0 R>>>>/Annots[${annotations}]/Contents ${5 + n * 2} 0 R>>`,
-        `<</Length ${stream.length}>>\nstream\n${stream}\nendstream`,
-      ];
-    }),
-  ];
-  let body = '%PDF-1.4\n';
-  const offsets = objects.map((object, n) => {
-    const offset = body.length;
-    body += `${n + 1} 0 obj\n${object}\nendobj\n`;
-    return `${String(offset).padStart(10, '0')} 00000 n \n`;
-  });
-  const size = objects.length + 1;
-  return Buffer.from(
-    `${body}xref\n0 ${size}\n0000000000 65535 f \n${offsets.join('')}trailer\n<</Size ${size}/Root 1 0 R${trailer}>>\nstartxref\n${body.length}\n%%EOF\n`,
-  );
+/** One of the files in test/fixtures/files. */
+export function saved(name) {
+  const bytes = readFileSync(new URL(`../fixtures/files/${name}`, import.meta.url));
+  return name.endsWith('.gz') ? gunzipSync(bytes) : bytes;
 }
 
-export const lockedPdf = () =>
-  pdf(['Secret'], {
-    trailer: `/ID[<00><00>]/Encrypt<</Filter/Standard/V 1/R 2/P -4/O<${'11'.repeat(32)}>/U<${'22'.repeat(32)}>>>`,
-  });
+export function compoundFile(streams) {
+  const container = CFB.utils.cfb_new();
+  for (const [name, bytes] of Object.entries(streams)) CFB.utils.cfb_add(container, `/${name}`, bytes);
+  return CFB.write(container, { type: 'buffer' });
+}
 
-/** In one of the standard Japanese fonts, which a file need not include. */
-export function japanesePdf(text) {
-  const escaped = [...Buffer.from(text, 'utf16le').swap16()].map((byte) => `\\${byte.toString(8).padStart(3, '0')}`);
-  const name = '/BaseFont/HeiseiMin-W3';
-  const glyphs = `/Subtype/CIDFontType0${name}/CIDSystemInfo<</Registry(Adobe)/Ordering(Japan1)/Supplement 2>>/FontDescriptor<</FontName/HeiseiMin-W3/Flags 6>>`;
-  return pdf([escaped.join('')], {
-    font: `/Subtype/Type0${name}/Encoding/UniJIS-UCS2-H/DescendantFonts[<<${glyphs}>>]`,
-  });
+/** In PKCS #7's envelope for signed data, with no signature. */
+export function signed(content) {
+  const wrap = (tag, ...parts) => {
+    const body = Buffer.concat(parts);
+    return Buffer.concat([Buffer.from([tag, 0x82, body.length >> 8, body.length & 255]), body]);
+  };
+  const kind = (last) => Buffer.from(`06092a864886f70d0107${last}`, 'hex');
+  const data = wrap(0x30, kind('01'), wrap(0xa0, wrap(0x04, Buffer.from(content))));
+  return wrap(0x30, kind('02'), wrap(0xa0, wrap(0x30, Buffer.from('0201013100', 'hex'), data)));
+}
+
+export function uuencoded(name, content) {
+  const letter = (sixBits) => String.fromCharCode(32 + (sixBits || 64));
+  const lines = Buffer.from(content)
+    .toString('latin1')
+    .match(/.{1,45}/gs)
+    .map((line) => {
+      const base64 = Buffer.from(line, 'latin1').toString('base64').replaceAll('=', 'A');
+      const alphabet = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
+      return letter(line.length) + [...base64].map((one) => letter(alphabet.indexOf(one))).join('');
+    });
+  return [`begin 644 ${name}`, ...lines, '`', 'end'].join('\n');
 }
 
 const OPEN_XML = 'http://schemas.openxmlformats.org';
@@ -63,11 +61,14 @@ const relations = (...targets) =>
 
 export const wordParagraph = (text) => `<w:p><w:r><w:t>${text}</w:t></w:r></w:p>`;
 
-/** `others` are further files in `word`, as the XML inside their root, by its name. */
-export function docx(bodyXml, others = {}) {
+/** `others` are further files in `word`, as the XML inside their root, by its name. `related` are the body's
+ * relations, as `[kind, name, content]`. */
+export function docx(bodyXml, others = {}, related = []) {
   const namespace = `xmlns:w="${OPEN_XML}/wordprocessingml/2006/main"`;
   return zip({
     '_rels/.rels': relations(['officeDocument', 'word/document.xml']),
+    'word/_rels/document.xml.rels': relations(...related),
+    ...Object.fromEntries(related.map(([, name, content]) => [`word/${name}`, content])),
     'word/document.xml': `<w:document ${namespace}><w:body>${bodyXml}</w:body></w:document>`,
     ...Object.fromEntries(
       Object.entries(others).map(([name, xml]) => [`word/${name}.xml`, `<w:${name} ${namespace}>${xml}</w:${name}>`]),

@@ -1,4 +1,4 @@
-import { at, file, html, multipart, plain } from './messages.mjs';
+import { at, file, html, mail, multipart, plain } from './messages.mjs';
 import { newAccount } from './owner.mjs';
 import { accountVariables, connect } from './product.mjs';
 import { startRelay } from './relay.mjs';
@@ -15,6 +15,19 @@ export async function reach(account, { variables, script } = {}) {
   const restart = () => connect({ ...accountVariables(account, relay.port), ...variables });
   const client = await (variables ? restart() : warmClient(accountVariables(account, relay.port)));
   return { account, relay, client, restart };
+}
+
+/** One message with these files attached, and `get_attachment` for each by its name. */
+export async function withAttached(server, files, options) {
+  const body = multipart(
+    'mixed',
+    plain('Attached.'),
+    ...Object.entries(files).map(([name, bytes]) => file(name, bytes)),
+  );
+  const { client } = await serve(server, { INBOX: [mail({ body })] }, options);
+  const address = (name, more) => ({ id: 1, index: Object.keys(files).indexOf(name) + 1, ...more });
+  const by = (method) => (name, more) => client[method]('get_attachment', address(name, more));
+  return { client, address, read: by('call'), raw: by('raw'), error: by('error') };
 }
 
 /** An account on Dovecot whose mail is written straight to its disk, which is quicker for much that never changes. */

@@ -3,14 +3,14 @@
 import { sum } from '../../support/collections.ts';
 import { HEAVY_HTML_BYTES } from '../../support/limits.ts';
 import { renderBody, renderPreview } from '../body.ts';
+import { filesInText } from '../mime/files-in-text.ts';
 import { parseMessage } from '../mime/parse.ts';
 import type { Sections } from '../mime/part.ts';
 import { type Block, sectionOf } from '../mime/shown-and-attached.ts';
 import { decodeTransfer } from '../mime/transfer-encoding.ts';
-import { uuencodedFiles } from '../mime/uuencoded.ts';
 import { withoutQuotedHistory } from '../text/quoted-history.ts';
 
-export const JOBS = { renderBody, renderPreview, parseMessage, decodeTransfer, uuencodedFiles, withoutQuotedHistory };
+export const JOBS = { renderBody, renderPreview, parseMessage, decodeTransfer, filesInText, withoutQuotedHistory };
 export type Jobs = typeof JOBS;
 
 export const WEIGHTS: { [Name in keyof Jobs]: (...input: Parameters<Jobs[Name]>) => number } = {
@@ -18,7 +18,7 @@ export const WEIGHTS: { [Name in keyof Jobs]: (...input: Parameters<Jobs[Name]>)
   renderPreview: weightOfBlocks,
   parseMessage: (raw) => raw.length / 10,
   decodeTransfer: (bytes) => bytes.length / 50,
-  uuencodedFiles: weightOfBlocks,
+  filesInText: weightOfBlocks,
   withoutQuotedHistory: ({ text }) => text.length / 10,
 };
 

@@ -1,5 +1,6 @@
 // Tells what a file is by its bytes, since senders label anything as anything.
 import { fileTypeFromBuffer } from 'file-type';
+import { sum } from '../../support/collections.ts';
 import { isPkcs7 } from '../mime/signed-data.ts';
 import { wideEncoding } from '../text/charset.ts';
 import type { DocumentFile } from './reader.ts';
@@ -19,9 +20,11 @@ export async function sniff({ bytes, charset }: DocumentFile, start: string): Pr
   const hex = bytes.toString('hex', 0, 16);
   const [, signed] = SIGNATURES.find(([pattern]) => pattern.test(hex)) ?? [];
   if (signed) return signed;
-  if (start.startsWith('ustar', 257)) return 'application/x-tar';
+  if (isTar(bytes)) return 'application/x-tar';
   if (isPkcs7(bytes)) return 'application/pkcs7-mime';
-  if (isPdf(bytes, start)) return 'application/pdf';
+  if (/^\s*%PDF-/.test(start)) return 'application/pdf';
+  const known = await fileTypeFromBuffer(bytes).catch(() => undefined);
+  if (!known && holdsPdf(bytes, start)) return 'application/pdf';
   const sample = bytes.subarray(0, 8_000);
   const share = (isCounted: (byte: number) => boolean): number =>
     sample.filter(isCounted).length / (sample.length || 1);
@@ -30,15 +33,19 @@ export async function sniff({ bytes, charset }: DocumentFile, start: string): Pr
   const isWide = wideEncoding(bytes, charset?.toLowerCase()) !== undefined;
   // A UTF-16 byte-order mark is also how an MPEG frame starts.
   if (isWide && /^(fffe|feff)/.test(hex)) return 'text/plain';
-  const known = await fileTypeFromBuffer(bytes).catch(() => undefined);
   // Fixed-width exports pad their text with NULs.
   const isPadded = readsAsText && share((byte) => byte === 0) <= 0.25;
   return known?.mime ?? (isWide || isPadded ? 'text/plain' : 'application/octet-stream');
 }
 
 /** Web servers and mailers leave stray bytes before a PDF. Text that only mentions its header has no objects. */
-function isPdf(bytes: Buffer, start: string): boolean {
-  if (/^\s*%PDF-/.test(start)) return true;
+function holdsPdf(bytes: Buffer, start: string): boolean {
   const isInMessage = /^content-type: *multipart\//im.test(start);
   return !isInMessage && /%PDF-\d\.\d[\s\S]*?\d+ \d+ obj/.test(bytes.toString('latin1', 0, 8_000));
+}
+
+/** The oldest kind has no signature. Every kind's first header holds the sum of its bytes, with spaces in that place. */
+export function isTar(bytes: Buffer): boolean {
+  const stated = Number.parseInt(bytes.toString('latin1', 148, 156), 8);
+  return bytes.length >= 512 && stated === sum([...Buffer.from(bytes.subarray(0, 512)).fill(' ', 148, 156)]);
 }

@@ -33,7 +33,12 @@ export function contentIdIn(address = ''): string | undefined {
   return /^\s*cid:<?([^>\s]+)/i.exec(address)?.[1]?.replaceAll('%40', '@');
 }
 
-function wasSent({ size, filename = '' }: Part, drawn: Drawn | undefined): boolean {
+/** For a picture that has no part, by its tag. */
+export function wasPasted(tag: string, size: number): boolean {
+  return wasSent({ size, filename: undefined }, [...drawnPictures(tag).values()][0]);
+}
+
+function wasSent({ size, filename = '' }: Pick<Part, 'size' | 'filename'>, drawn: Drawn | undefined): boolean {
   const { width = Number.NaN, height = Number.NaN, isLink = false, alt = '' } = drawn ?? {};
   if (NAMED_AS_SENT.test(filename) && !(width < 50)) return true;
   if (isLink || NAMED_AS_DECORATION.test(`${filename} ${alt}`)) return size >= PHOTO_BYTES && !(width < LEAST_WIDTH);

@@ -1,10 +1,8 @@
 // Files that stand uuencoded in the text of a message, as scripts and old mail programs still send them.
 import { decodeRaw } from './encoded-words.ts';
-import { decodedBytes, type Sections } from './part.ts';
-import type { Block } from './shown-and-attached.ts';
 import { decodeTransfer } from './transfer-encoding.ts';
 
-export interface UuencodedFile {
+export interface FileInText {
   name: string;
   bytes: Buffer;
 }
@@ -15,9 +13,9 @@ const BEGIN = /^begin [0-7]{3,4} +(\S.{0,250})\r?\n(?=M[ -`]{59,61}\r?$|[!-L][ -
 const END = /^end[ \t]*\r?$|^(?=.*[a-~])/gm;
 
 /** The text with a mark in place of each file, and the files. */
-export function splitUuencoded(bytes: Buffer): { rest: Buffer; files: UuencodedFile[] } {
+export function splitUuencoded(bytes: Buffer): { rest: Buffer; files: FileInText[] } {
   if (!bytes.includes('begin ')) return { rest: bytes, files: [] };
-  const [text, kept, files]: [string, string[], UuencodedFile[]] = [bytes.toString('latin1'), [], []];
+  const [text, kept, files]: [string, string[], FileInText[]] = [bytes.toString('latin1'), [], []];
   let at = 0;
   for (const { 0: begin, 1: name = '', index } of text.matchAll(BEGIN)) {
     END.lastIndex = index + begin.length;
@@ -27,10 +25,4 @@ export function splitUuencoded(bytes: Buffer): { rest: Buffer; files: UuencodedF
     at = end + endLine.length;
   }
   return { rest: Buffer.from(kept.join('') + text.slice(at), 'latin1'), files };
-}
-
-export function uuencodedFiles(blocks: Block[], sections: Sections): UuencodedFile[] {
-  return blocks
-    .filter(({ kind, part }) => kind === 'text' && part.type === 'text/plain')
-    .flatMap(({ part }) => splitUuencoded(decodedBytes(part, sections)).files);
 }

@@ -30,7 +30,7 @@ const WORD = /[a-z]*(?:[^\p{ASCII}\xa0’´«»–—“”„…°º]+[a-z]*)+/
 const WEIGHT = {
   wordInMessage: 0.6,
   messageCharset: 0.3,
-  scriptInMessage: 0.25,
+  scriptInMessage: 0.4,
   letterInMessage: 0.2,
   oneLanguage: 0.2,
   detected: 0.1,

@@ -86,7 +86,7 @@ async function fileIn(stage: Stage, message: Message, index: number): Promise<At
   const part = attachments[index - 1]?.part;
   if (part) return partFile(stage, message, part);
   await readBody(stage, message, 'none', []);
-  const inText = await runJob(stage.signal, 'uuencodedFiles', blocks, sections);
+  const inText = await runJob(stage.signal, 'filesInText', blocks, sections);
   const { name, bytes } = inText[index - 1 - attachments.length] ?? {};
   if (!bytes) return attachments.length + inText.length;
   return { bytes, filename: name, declaredType: 'application/octet-stream', hints: hintsOf(message) };

@@ -31,14 +31,14 @@ const EXACT_SIZE_BYTES = 500_000;
 const FILENAME_CHARS = 300;
 const NAMES_REFETCHED = 10;
 
-export function attachmentRows(message: Message, { uuencoded }: Body, filesIn: Map<number, string[]>): AttachmentRow[] {
+export function attachmentRows(message: Message, { files }: Body, filesIn: Map<number, string[]>): AttachmentRow[] {
   const parts = judgedAttachments(message, message.sections).map(({ part, inline }) => ({
     filename: filenameOf(part, message),
     content_type: part.type,
     size_bytes: decodedSize(part, message.sections.get(part.section)),
     inline: inline || undefined,
   }));
-  const inText = uuencoded.map(({ name, size }) => ({
+  const inText = files.map(({ name, size }) => ({
     filename: headerLine(name),
     content_type: libmime.detectMimeType(name),
     size_bytes: size,

@@ -1,8 +1,9 @@
 // The files that a mail app would show a paper clip for.
+
+import { filesInText } from '../../content/mime/files-in-text.ts';
 import { parseMessage } from '../../content/mime/parse.ts';
 import { judgedAttachments } from '../../content/mime/pictures-in-text.ts';
 import { layOut } from '../../content/mime/shown-and-attached.ts';
-import { uuencodedFiles } from '../../content/mime/uuencoded.ts';
 import { PICTURE_SEARCH_BYTES, PREVIEW_HTML_BYTES, PREVIEW_MAX_BYTES } from '../../support/limits.ts';
 import { usableStructure } from './bodies.ts';
 import type { Head } from './heads.ts';
@@ -16,7 +17,7 @@ export function attachmentCount(head: Head): number {
   const layout = layOut(root);
   const starts = new Map([...sections].map(([section, bytes]) => [section, bytes.subarray(0, PREVIEW_HTML_BYTES)]));
   const files = judgedAttachments(layout, sections).filter(({ inline }) => !inline);
-  return files.length + uuencodedFiles(layout.blocks, starts).length;
+  return files.length + filesInText(layout.blocks, starts).length;
 }
 
 /** The HTML that tells a pasted picture from a logo, or without a structure, the start of the message. */

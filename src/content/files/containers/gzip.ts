@@ -3,6 +3,7 @@ import { codeOf } from '../../../support/errors.ts';
 import { decodeText } from '../../text/charset.ts';
 import { unpacksTooLarge } from '../allowance.ts';
 import { innerFile, type Reading, type Source } from '../reader.ts';
+import { isTar } from '../sniff.ts';
 import { readWrapped, unwrappedName } from './wrapper.ts';
 
 const [HAS_EXTRA, HAS_NAME] = [4, 8];
@@ -10,8 +11,7 @@ const [HAS_EXTRA, HAS_NAME] = [4, 8];
 export async function read(source: Source): Promise<Reading> {
   const content = gunzip(source);
   const file = innerFile(storedName(source.bytes) || unwrappedName(source, /\.(gz|gzip)$/i), content);
-  const isTar = content.toString('latin1', 257, 262) === 'ustar';
-  return isTar ? { ...(await source.readInner(file)), type: source.type } : readWrapped(source, file);
+  return isTar(content) ? { ...(await source.readInner(file)), type: source.type } : readWrapped(source, file);
 }
 
 function gunzip({ bytes, allowance }: Source): Buffer {

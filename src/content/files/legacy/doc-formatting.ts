@@ -25,6 +25,7 @@ const SHADINGS = [0x4866, 0xca71, 0x442d, 0xc64d];
 const [TABLE_DEFINITION, OPERAND_BYTES] = [0xd608, [1, 1, 2, 4, 2, 2, 0, 3]];
 const [STYLES, CHARACTER_PAGES, PARAGRAPH_PAGES, SHAPES, MARGIN_SHAPES] = [0xa2, 0xfa, 0x102, 0x1da, 0x1e2];
 const [PAGE_BYTES, PALETTE_WHITE, AUTOMATIC] = [512, 8, 0xff];
+const [SHAPE_BYTES, BELOW_TEXT] = [26, 0x4000];
 const NONE: Modifiers = new Map();
 
 /** One of the tables that the file's header points to. */
@@ -33,14 +34,21 @@ export function tableOf(main: Buffer, table: Buffer, pointer: number): Buffer {
   return table.subarray(start, start + main.readUInt32LE(pointer + 4));
 }
 
+/** The list has a place in the text for each shape and one more, and then a record for each. */
+function hasShapeBelowText(shapes: Buffer): boolean {
+  const count = Math.max(0, Math.floor((shapes.length - 4) / (4 + SHAPE_BYTES)));
+  const flagsOf = (n: number): number => shapes.readUInt16LE(4 + count * 4 + n * SHAPE_BYTES + 20);
+  return Array.from({ length: count }, (_, n) => flagsOf(n)).some((flags) => flags & BELOW_TEXT);
+}
+
 export class DocFormatting {
   private readonly characters: Run[];
   private readonly paragraphs: Run[];
-  private readonly hasShapes: boolean;
+  private readonly hasBackdrop: boolean;
 
   constructor(main: Buffer, table: Buffer) {
     const styles = paragraphStyles(tableOf(main, table, STYLES));
-    this.hasShapes = [SHAPES, MARGIN_SHAPES].some((pointer) => tableOf(main, table, pointer).length > 4);
+    this.hasBackdrop = [SHAPES, MARGIN_SHAPES].some((pointer) => hasShapeBelowText(tableOf(main, table, pointer)));
     this.characters = runsIn(main, tableOf(main, table, CHARACTER_PAGES), 1, (page, at) =>
       modifiersIn(page.subarray(at + 1, at + 1 + page.readUInt8(at))),
     );
@@ -59,7 +67,7 @@ export class DocFormatting {
 
   /** Nothing can lie under this paragraph but the white page. */
   isOnPaper(paragraph: Modifiers): boolean {
-    return !this.hasShapes && ![MODIFIER.inTable, ...SHADINGS].some((number) => paragraph.get(number));
+    return !this.hasBackdrop && ![MODIFIER.inTable, ...SHADINGS].some((number) => paragraph.get(number));
   }
 
   ofCharacter(offset: number): Appearance & { isDeleted: boolean; hasBackground: boolean } {

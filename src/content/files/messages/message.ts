@@ -1,10 +1,10 @@
 import libmime from 'libmime';
 import { renderBody, renderHeaders } from '../../body.ts';
+import { filesInText } from '../../mime/files-in-text.ts';
 import { Headers } from '../../mime/headers.ts';
 import { parseMessage } from '../../mime/parse.ts';
 import { charsetHintOf, decodedBytes } from '../../mime/part.ts';
 import { layOut } from '../../mime/shown-and-attached.ts';
-import { uuencodedFiles } from '../../mime/uuencoded.ts';
 import { paragraphs } from '../layout.ts';
 import { innerFile, type Reading, type Source } from '../reader.ts';
 
@@ -21,6 +21,6 @@ export function read({ bytes }: Source): Reading {
     type: 'message/rfc822',
     text: paragraphs([renderHeaders(headers), text]),
     hidden,
-    files: [...attached, ...uuencodedFiles(blocks, sections).map((file) => innerFile(file.name, file.bytes))],
+    files: [...attached, ...filesInText(blocks, sections).map((file) => innerFile(file.name, file.bytes))],
   };
 }

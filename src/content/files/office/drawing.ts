@@ -48,6 +48,8 @@ export class Drawing {
         return [around.textBox?.(node) ?? ''];
       case 'sp':
         return [this.bodyText(node.child('txBody'), around.backgroundOf?.(node))];
+      case 'p':
+        return [this.inlineText(node, undefined)];
       case 'tbl':
         return [
           tableText(node.all('tr').map((row) => row.all('tc').map((cell) => this.bodyText(cell.child('txBody'))))),

@@ -47,7 +47,7 @@ export function read(source: Source): Reading {
 }
 
 function shapesOf(slide: XmlNode): XmlNode[] {
-  return slide.child('cSld', 'spTree')?.children ?? [];
+  return (slide.child('cSld', 'spTree') ?? slide).children;
 }
 
 /** Undefined for a shape that is no placeholder. */

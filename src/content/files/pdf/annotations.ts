@@ -1,7 +1,8 @@
 // What was filled in, noted or linked lies over a page, and is no part of its text.
 import { oneLine } from '../../../support/text.ts';
+import { upright } from './characters.ts';
 import { bytesFrom, floats, type Pdf, pdfium, range, scratch, textFrom } from './pdfium.ts';
-import { type Piece, upright } from './pieces.ts';
+import type { Piece } from './piece.ts';
 
 const [LINK, POPUP, FILE, WIDGET] = [2, 16, 17, 20];
 const [CHECK_BOX, RADIO_BUTTON, PUSH_BUTTON] = [2, 3, 1];
@@ -29,7 +30,7 @@ export function annotationsOn(page: number, { document, form }: Pdf): { fields: 
   const fields = eachOn(page, (annotation, subtype): Piece[] => {
     const text = subtype === WIDGET ? fieldText(annotation, form) : '';
     pdfium.FPDFAnnot_GetRect(annotation, scratch);
-    const [x0 = 0, y0 = 0, x1 = 0, y1 = 0] = floats(4);
+    const [x0, y0, x1, y1] = floats();
     const [one, other] = [upright(x0, y0, angle), upright(x1, y1, angle)];
     const [top, bottom] = [Math.min(one.y, other.y), Math.max(one.y, other.y)];
     const baseline = Math.min((top + bottom + FIELD_TEXT_SIZE * 0.7) / 2, top + FIELD_TEXT_SIZE * 2);

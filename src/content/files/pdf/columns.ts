@@ -6,7 +6,7 @@ import { groupBy, shareOf } from '../../../support/collections.ts';
 import { paragraphs } from '../layout.ts';
 import { linesToText } from './grid.ts';
 import { gapBetween, type Line, linesOf } from './lines.ts';
-import { type Piece, RIGHT_TO_LEFT } from './pieces.ts';
+import { type Piece, RIGHT_TO_LEFT } from './piece.ts';
 
 interface Split {
   /** The lines that it parts. */

@@ -1,6 +1,8 @@
 // Writes lines as text. Neighbouring lines whose cells line up are a table, in which a blank cell keeps its place.
+
+import { shareOf } from '../../../support/collections.ts';
 import { gapBetween, joined, type Line, PARAGRAPH_GAP } from './lines.ts';
-import type { Piece } from './pieces.ts';
+import { type Piece, RIGHT_TO_LEFT } from './piece.ts';
 import { tableRows } from './table-rows.ts';
 import { tablesIn } from './tables.ts';
 
@@ -9,7 +11,12 @@ const WIDE_SPACE = 1.6;
 const BULLET = /^([•·▪■◦○●*–-]|\(?(\d{1,3}(\.\d+)*|[a-z]|[ivx]+)[.)])$/i;
 
 export function linesToText(all: Line[]): string {
-  const lines = all.map(withMarksJoined);
+  const isRightToLeft =
+    shareOf(
+      all.flatMap(({ cells }) => cells),
+      ({ text }) => RIGHT_TO_LEFT.test(text),
+    ) >= 0.4;
+  const lines = (isRightToLeft ? all.map(mirrored) : all).map(withMarksJoined);
   const texts = lines.map(({ cells }) => looseRow(cells));
   const tables = tablesIn(lines);
   for (const { start, end } of tables) texts.splice(start, end - start, ...tableRows(lines.slice(start, end)));
@@ -19,6 +26,14 @@ export function linesToText(all: Line[]): string {
   const opensParagraph = (n: number): boolean =>
     n > 0 && gapBetween(lines[n - 1] as Line, lines[n] as Line) > PARAGRAPH_GAP && !isBetweenRows(n);
   return texts.map((text, n) => (opensParagraph(n) ? `\n${text}` : text)).join('\n');
+}
+
+/** A row of Hebrew or Arabic begins at the right. */
+function mirrored(line: Line): Line {
+  return {
+    ...line,
+    cells: line.cells.map((cell) => ({ ...cell, left: -cell.right, right: -cell.left, seams: [] })).reverse(),
+  };
 }
 
 /** A bullet belongs to its item, and a currency's sign to its amount, however far apart they are set. */

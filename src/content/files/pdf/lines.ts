@@ -1,5 +1,5 @@
 // Puts pieces on lines. A cell is what stands on a line between two wide gaps.
-import { CELL_GAP, type Piece, RIGHT_TO_LEFT, type Seam, WORD_GAP } from './pieces.ts';
+import { CELL_GAP, type Piece, RIGHT_TO_LEFT, type Seam, WORD_GAP } from './piece.ts';
 
 export interface Line {
   /** From left to right. */

@@ -9,7 +9,7 @@ const OPAQUE_WHITE = 0xffffffff;
 export function pagePicture(pdf: Pdf, index: number): Picture | undefined {
   return withPage(pdf, index, (page) => {
     const sides = [pdfium.FPDF_GetPageWidthF(page), pdfium.FPDF_GetPageHeightF(page)] as const;
-    const [width = 1, height = 1] = sides.map((side) => Math.max(1, Math.floor(side * scaleFor(...sides))));
+    const [width = 1, height = 1] = sides.map((side) => Math.max(1, Math.floor(side * scaleFor(...sides) + 1e-6)));
     const bitmap = pdfium.FPDFBitmap_Create(width, height, 1);
     pdfium.FPDFBitmap_FillRect(bitmap, 0, 0, width, height, OPAQUE_WHITE);
     pdfium.FPDF_RenderPageBitmap(bitmap, page, 0, 0, width, height, 0, WITH_ANNOTATIONS | AS_RGBA);

@@ -1,9 +1,9 @@
 import { groupBy, sum } from '../../../support/collections.ts';
 import { lines, paragraphs } from '../layout.ts';
 import { annotationsOn } from './annotations.ts';
+import { piecesOn } from './characters.ts';
 import { inReadingOrder } from './columns.ts';
 import { floats, type Pdf, pdfium, range, scratch } from './pdfium.ts';
-import { piecesOn } from './pieces.ts';
 
 export interface PageText {
   text: string;
@@ -59,6 +59,6 @@ function holdsPicture(object: number): boolean {
 
 function areaOf(object: number): number {
   pdfium.FPDFPageObj_GetBounds(object, scratch, scratch + 4, scratch + 8, scratch + 12);
-  const [left = 0, bottom = 0, right = 0, top = 0] = floats(4);
+  const [left, bottom, right, top] = floats();
   return (right - left) * (top - bottom);
 }

@@ -16,19 +16,24 @@ const runtime = pdfium.pdfium as unknown as {
   HEAPF32: Float32Array;
   HEAPF64: Float64Array;
   HEAPU32: Uint32Array;
-  wasmExports: { malloc(bytes: number): number; free(pointer: number): void };
+  wasmExports: typeof pdfium & { malloc(bytes: number): number; free(pointer: number): void };
 };
 const { malloc, free } = runtime.wasmExports;
+
+/** The same functions without their wrapping, which is too slow for each character. They take only numbers. */
+export const direct = runtime.wasmExports;
 
 /** Where PDFium writes the numbers that it is asked for. */
 export const scratch = malloc(64);
 
-export function floats(count: number): number[] {
-  return Array.from(runtime.HEAPF32.subarray(scratch / 4, scratch / 4 + count));
+/** The four numbers of a box or a matrix. */
+export function floats(): [number, number, number, number] {
+  const [heap, at] = [runtime.HEAPF32, scratch / 4];
+  return [heap[at] ?? 0, heap[at + 1] ?? 0, heap[at + 2] ?? 0, heap[at + 3] ?? 0];
 }
 
-export function doubles(count: number): number[] {
-  return Array.from(runtime.HEAPF64.subarray(scratch / 8, scratch / 8 + count));
+export function point(): { x: number; y: number } {
+  return { x: runtime.HEAPF64[scratch / 8] ?? 0, y: runtime.HEAPF64[scratch / 8 + 1] ?? 0 };
 }
 
 export function copyIn(bytes: Uint8Array): number {

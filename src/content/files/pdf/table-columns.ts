@@ -1,6 +1,6 @@
 // The columns of a table, as stretches of the page's width that grow with each row.
 import { isNumber } from '../layout.ts';
-import type { Piece } from './pieces.ts';
+import type { Piece } from './piece.ts';
 
 export interface Column {
   left: number;

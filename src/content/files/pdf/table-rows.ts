@@ -1,6 +1,6 @@
 import { tableRow } from '../layout.ts';
 import { type Line, splitAt } from './lines.ts';
-import { type Piece, RIGHT_TO_LEFT, type Seam } from './pieces.ts';
+import { type Piece, RIGHT_TO_LEFT, type Seam } from './piece.ts';
 import { addRow, type Column, numbersOf, overlapping } from './table-columns.ts';
 
 /** In font sizes: wider than a plain space. */

@@ -2,7 +2,7 @@
 import { shareOf } from '../../../support/collections.ts';
 import { isNumber } from '../layout.ts';
 import { gapBetween, type Line, PARAGRAPH_GAP } from './lines.ts';
-import type { Piece } from './pieces.ts';
+import type { Piece } from './piece.ts';
 import { addRow, type Column, overlapping } from './table-columns.ts';
 
 interface Table {
@@ -51,7 +51,8 @@ function fits({ columns, rows }: Table, cells: Piece[], gap: number): boolean {
     gap > PARAGRAPH_GAP && cells.length < columns.length && !cells.some(({ text }) => /\d/.test(text));
   if (isHeadings && hasValues && cells.length > 2 && (standsApart || cells.length - aligned > 1)) return false;
   // Headings may have headings under them, and centred ones may meet none of their values.
-  if (!hasValues && columns.length > 2 && (isHeadings ? gap < PARAGRAPH_GAP : isClose && cells.length > 2)) return true;
+  if (!hasValues && isHeadings && columns.length > 2 && gap < PARAGRAPH_GAP) return true;
+  if (!hasValues && !isHeadings && isClose && cells.length > 2 && (columns.length > 2 || rows === 1)) return true;
   if (clashing > (cells.length > 3 ? cells.length / 3 + Number(isClose) : Number(columns.length > cells.length)))
     return false;
   return isClose ? aligned > 0 : aligned >= Math.max(2, cells.length * 0.6);

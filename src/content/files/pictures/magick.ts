@@ -18,6 +18,8 @@ import type { Picture } from '../reader.ts';
 const JPEG_QUALITIES = [88, 75, 55];
 /** To ImageMagick, a PNG's quality is its compression level and its filter: quick, and none. */
 const PNG_QUALITY = 30;
+/** What takes more as a JPEG is too busy for PNG to be worth its time. */
+const SPARSE_BYTES = 250_000;
 const SHRINKING = 0.8;
 
 await initializeImageMagick(readFileSync(new URL('wasm/magick.wasm', import.meta.url)));
@@ -32,7 +34,8 @@ export function scaleFor(width: number, height: number): number {
 export function fitted(image: IMagickImage, mayBeLineArt: boolean): Picture {
   const resize = (scale: number): void => {
     const [width = 1, height = 1] = [image.width, image.height].map((side) => Math.max(1, Math.round(side * scale)));
-    if (scale < 1) image.resize(new MagickGeometry(`${width}x${height}!`), FilterType.Triangle);
+    if (scale < 1)
+      image.resize(new MagickGeometry(`${width}x${height}!`), scale <= 0.5 ? FilterType.Box : FilterType.Triangle);
   };
   const encode = (format: 'PNG' | 'JPEG', quality: number): Picture => {
     image.quality = quality;
@@ -48,12 +51,12 @@ export function fitted(image: IMagickImage, mayBeLineArt: boolean): Picture {
   image.colorSpace = ColorSpace.sRGB;
   image.depth = 8;
   image.strip();
-  for (let isFirst = true; ; isFirst = false) {
+  for (;;) {
     for (const quality of JPEG_QUALITIES) {
       const jpeg = encode('JPEG', quality);
-      if (jpeg.bytes.length > PICTURE_BYTES) continue;
-      const png = mayBeLineArt && isFirst && quality === JPEG_QUALITIES[0] ? encode('PNG', PNG_QUALITY) : jpeg;
-      return png.bytes.length <= PICTURE_BYTES ? png : jpeg;
+      const png = mayBeLineArt && jpeg.bytes.length < SPARSE_BYTES ? encode('PNG', PNG_QUALITY) : jpeg;
+      const fitting = [png, jpeg].find(({ bytes }) => bytes.length <= PICTURE_BYTES);
+      if (fitting) return fitting;
     }
     resize(SHRINKING);
   }

@@ -1,10 +1,16 @@
 import { decodeHtml } from '../../body.ts';
 import { htmlToText } from '../../html/render.ts';
+import { splitUuencoded } from '../../mime/uuencoded.ts';
 import { describeCalendar } from '../../text/calendar.ts';
 import { decodeFile } from '../../text/unlabelled.ts';
-import type { Reading, Source } from '../reader.ts';
+import { innerFile, type Reading, type Source } from '../reader.ts';
 
-export function read({ bytes, start: rawStart, declaredType, charset, hints, filename = '' }: Source): Reading {
+export function read(source: Source): Reading {
+  const { rest, files } = splitUuencoded(source.bytes);
+  return { ...readText({ ...source, bytes: rest }), files: files.map(({ name, bytes }) => innerFile(name, bytes)) };
+}
+
+function readText({ bytes, start: rawStart, declaredType, charset, hints, filename = '' }: Source): Reading {
   const inXml = /^<\?xml[^>]*encoding=["']([\w-]+)/.exec(rawStart)?.[1];
   const { text, guess } = decodeFile(bytes, inXml ?? charset, hints);
   const start = text.slice(0, 1_000).trimStart();

@@ -1,26 +1,7 @@
-// Joins a page's characters into pieces: runs of words with no wide gap in them.
-import { doubles, floats, pdfium, scratch } from './pdfium.ts';
+// Joins a page's characters into pieces.
 
-/** Measured along its own direction of writing, with `baseline` growing down the page. */
-export interface Piece {
-  text: string;
-  left: number;
-  right: number;
-  baseline: number;
-  size: number;
-  angle: number;
-  /** Its place in the order of drawing. */
-  order: number;
-  seams?: Seam[];
-}
-
-/** A space. In a tight table it may be all that parts two cells. */
-export interface Seam {
-  /** Its place in the text, and on the page. */
-  at: number;
-  left: number;
-  right: number;
-}
+import { direct, floats, point, scratch } from './pdfium.ts';
+import { CELL_GAP, type Piece, RIGHT_TO_LEFT, WORD_GAP } from './piece.ts';
 
 export interface PagePieces {
   pieces: Piece[];
@@ -32,28 +13,26 @@ export interface PagePieces {
   plainText: string;
 }
 
-/** In font sizes: the gap that ends a piece, and that which parts two words. */
-export const [CELL_GAP, WORD_GAP] = [0.85, 0.15];
-export const RIGHT_TO_LEFT = /[\p{sc=Hebrew}\p{sc=Arabic}]/u;
 const [LINE_END_HYPHEN, INVISIBLE] = [2, 3];
 const [HIGH_SURROGATE, LOW_SURROGATE] = [0xd800 >> 10, 0xdc00 >> 10];
 /** Text that leans less than this is on a skewed scan. */
 const SKEW_DEGREES = 15;
 
 export function upright(x: number, y: number, angle: number): { x: number; y: number } {
+  if (angle === 0) return { x, y: -y };
   const [cos, sin] = [Math.cos((angle * Math.PI) / 180), Math.sin((angle * Math.PI) / 180)];
   return { x: x * cos + y * sin, y: x * sin - y * cos };
 }
 
 export function piecesOn(page: number): PagePieces {
-  const textPage = pdfium.FPDFText_LoadPage(page);
+  const textPage = direct.FPDFText_LoadPage(page);
   const pieces: Piece[] = [];
   let [all, isAfterSpace, object, visibleChars, unmapped, stacked] = ['', false, 0, 0, 0, 0];
   let [style, previous]: [ReturnType<typeof styleAt>, Piece | undefined] = [
     { size: 1, angle: 0, isVisible: true },
     undefined,
   ];
-  const count = pdfium.FPDFText_CountChars(textPage);
+  const count = direct.FPDFText_CountChars(textPage);
   for (let order = 0; order < count; order++) {
     const text = characterAt(textPage, order);
     all += text;
@@ -62,9 +41,10 @@ export function piecesOn(page: number): PagePieces {
       isAfterSpace = true;
       continue;
     }
-    const own = pdfium.FPDFText_GetTextObject(textPage, order);
+    const own = direct.FPDFText_GetTextObject(textPage, order);
     if (own !== object) [object, style] = [own, styleAt(textPage, order, own)];
-    const character = { text, ...placeAt(textPage, order, style.angle), size: style.size, angle: style.angle, order };
+    const { left, right, baseline } = placeAt(textPage, order, style.angle);
+    const character = { text, left, right, baseline, size: style.size, angle: style.angle, order };
     visibleChars += Number(style.isVisible);
     unmapped += Number(/[\p{Cc}\p{Co}\ufffd]/u.test(text));
     stacked += Number(isStackedOn(previous, character));
@@ -73,7 +53,7 @@ export function piecesOn(page: number): PagePieces {
     else pieces.push({ ...character });
     [previous, isAfterSpace] = [character, false];
   }
-  pdfium.FPDFText_ClosePage(textPage);
+  direct.FPDFText_ClosePage(textPage);
   const letters = all.replace(/\s/g, '').length;
   return {
     pieces: pieces.map(withPlainLetters),
@@ -85,32 +65,32 @@ export function piecesOn(page: number): PagePieces {
 
 /** PDFium gives a character beyond U+FFFF as two, of which the second is then empty here. */
 function characterAt(textPage: number, index: number): string {
-  const code = pdfium.FPDFText_GetUnicode(textPage, index);
+  const code = direct.FPDFText_GetUnicode(textPage, index);
   if (code === LINE_END_HYPHEN) return '-';
-  if (code >> 10 === HIGH_SURROGATE) return String.fromCharCode(code, pdfium.FPDFText_GetUnicode(textPage, index + 1));
+  if (code >> 10 === HIGH_SURROGATE) return String.fromCharCode(code, direct.FPDFText_GetUnicode(textPage, index + 1));
   return code >> 10 === LOW_SURROGATE ? '' : String.fromCodePoint(Math.min(code, 0x10ffff));
 }
 
 function styleAt(textPage: number, index: number, object: number): { size: number; angle: number; isVisible: boolean } {
-  pdfium.FPDFText_GetMatrix(textPage, index, scratch);
-  const [a = 1, b = 0, c = 0, d = 1] = floats(4);
-  const fontSize = pdfium.FPDFText_GetFontSize(textPage, index) || 1;
+  direct.FPDFText_GetMatrix(textPage, index, scratch);
+  const [a, b, c, d] = floats();
+  const fontSize = direct.FPDFText_GetFontSize(textPage, index) || 1;
   const degrees = (Math.atan2(b * fontSize, a * fontSize) * 180) / Math.PI;
   const square = Math.round(degrees / 90) * 90;
   const angle = Math.abs(degrees - square) < SKEW_DEGREES ? square : Math.round(degrees / 5) * 5;
-  pdfium.FPDFText_GetLooseCharBox(textPage, index, scratch);
-  const [left = 0, top = 0, right = 0, bottom = 0] = floats(4);
+  direct.FPDFText_GetLooseCharBox(textPage, index, scratch);
+  const [left, top, right, bottom] = floats();
   const [nominal, drawn] = [Math.abs(fontSize) * Math.hypot(c, d), Math.max(right - left, top - bottom)];
   // A font of pictures has a scale of its own.
   const size = drawn > nominal * 4 || (drawn > 0 && drawn < nominal / 8) ? drawn : nominal;
-  return { size, angle: (angle + 360) % 360, isVisible: pdfium.FPDFTextObj_GetTextRenderMode(object) !== INVISIBLE };
+  return { size, angle: (angle + 360) % 360, isVisible: direct.FPDFTextObj_GetTextRenderMode(object) !== INVISIBLE };
 }
 
 function placeAt(textPage: number, index: number, angle: number): Pick<Piece, 'left' | 'right' | 'baseline'> {
-  pdfium.FPDFText_GetCharOrigin(textPage, index, scratch, scratch + 8);
-  const [x = 0, y = 0] = doubles(2);
-  pdfium.FPDFText_GetLooseCharBox(textPage, index, scratch);
-  const [x0 = 0, y0 = 0, x1 = 0, y1 = 0] = floats(4);
+  direct.FPDFText_GetCharOrigin(textPage, index, scratch, scratch + 8);
+  const { x, y } = point();
+  direct.FPDFText_GetLooseCharBox(textPage, index, scratch);
+  const [x0, y0, x1, y1] = floats();
   const [origin, one, other] = [upright(x, y, angle), upright(x0, y0, angle), upright(x1, y1, angle)];
   return { left: origin.x, right: Math.max(origin.x, one.x, other.x), baseline: origin.y };
 }
@@ -126,12 +106,11 @@ function followsOn(piece: Piece, previous: Piece, next: Piece): boolean {
 function extend(piece: Piece, next: Piece, isAfterSpace: boolean): void {
   // A raised 99 after $19 is not $1999.
   const isRaised =
-    /\d$/.test(piece.text) &&
-    /\d/.test(next.text) &&
     !isAfterSpace &&
-    !/\^\d+$/.test(piece.text) &&
+    next.size < piece.size * 0.85 &&
     next.baseline < piece.baseline - piece.size / 5 &&
-    next.size < piece.size * 0.85;
+    /\d/.test(next.text) &&
+    /(?<!\^\d*)\d$/.test(piece.text);
   const isApart = isAfterSpace || next.left - piece.right > next.size * WORD_GAP * 2;
   if (isApart) {
     piece.seams ??= [];
