@@ -1,6 +1,8 @@
 import libmime from 'libmime';
+import { LINKS_CHECKED } from '../support/limits.ts';
 import { megabytes, oneLine } from '../support/text.ts';
-import type { LinkMode } from './html/link-addresses.ts';
+import { describeCalendar } from './calendar/describe.ts';
+import type { LinkMode } from './html/links.ts';
 import { PictureMarks } from './html/picture-marks.ts';
 import { type HtmlText, htmlToText } from './html/render.ts';
 import { filesInText, splitPasted } from './mime/files-in-text.ts';
@@ -10,9 +12,10 @@ import { judgedAttachments } from './mime/pictures-in-text.ts';
 import { type Attachment, type Block, sectionOf } from './mime/shown-and-attached.ts';
 import { decodeTransfer } from './mime/transfer-encoding.ts';
 import { splitUuencoded } from './mime/uuencoded.ts';
-import { describeCalendar } from './text/calendar.ts';
 import { decodeText, withoutSplitCharacter } from './text/charset.ts';
 import { visibleText } from './text/invisible-characters.ts';
+import { type Preview, previewOf } from './text/preview.ts';
+import { unwrapped } from './text/redirects.ts';
 
 export interface Body extends HtmlText {
   /** Where the sender's own text ends, and an invitation or an attached message begins. */
@@ -27,7 +30,11 @@ interface Manner {
 }
 
 const ENCRYPTED = '[This message is encrypted. Only a mail app that has the key can read it.]';
+/** HTML may have run its lines together. A sentence that only mentions the first line has no code after it. */
+const PGP_ARMOUR =
+  /-----BEGIN PGP MESSAGE-----(?:$|(?=.{0,200}[\w+/]{40}))[\s\S]*?(?:-----END PGP MESSAGE-----|(?![\s\S]))/gm;
 const PLAIN_VERSION = '[The message shows only pictures. Its plain-text version, which mail apps do not show, says:]';
+const ATTACHED_PREVIEW_CHARS = 4_000;
 const FORWARD_MARK = '--- Attached message ---';
 
 /** The text that a mail app would draw for these blocks. A section may hold only the start of its part. */
@@ -42,21 +49,29 @@ export function renderBody(blocks: Block[], sections: Sections, links: LinkMode,
   };
   for (const [place, block] of blocks.entries()) {
     add(marks.takeBefore(place));
-    const { text, hidden, linksShortened } = renderBlock(block, sections, { links, marks }, body.text === '');
+    const {
+      text,
+      hidden,
+      linksShortened,
+      links: drawn = [],
+    } = renderBlock(block, sections, { links, marks }, body.text === '');
     isOwn &&= block.kind === 'text';
     // An invitation often comes twice, as an alternative and as a file.
     if (block.kind !== 'calendar' || !body.text.includes(text)) add(text);
     body.hidden += hidden;
     body.linksShortened ||= linksShortened;
+    if (drawn.some(({ label }) => /^\S+\.\S+$/.test(label)))
+      body.links = [...(body.links ?? []), ...drawn].slice(0, LINKS_CHECKED);
   }
   add(marks.takeRest());
   return body;
 }
 
-/** The words of a body as one line, without the marks that only give it shape. */
-export function renderPreview(blocks: Block[], sections: Sections): string {
-  const { text } = renderBody(blocks, sections, 'none');
-  return oneLine(text.slice(0, 20_000).replace(/^[> ]+|([-=_*~#])\1{3,}/gm, ' '));
+export function renderPreview(blocks: Block[], sections: Sections): Preview {
+  const { text, ownLength } = renderBody(blocks, sections, 'none');
+  const own = previewOf(text.slice(0, ownLength));
+  const attached = text.slice(ownLength, ownLength + ATTACHED_PREVIEW_CHARS);
+  return attached ? { text: oneLine(`${own.text} ${attached}`), isFinished: false, isOnlyQuoted: false } : own;
 }
 
 export function renderHeaders(headers: Headers): string {
@@ -76,6 +91,10 @@ function renderBlock(block: Block, sections: Sections, manner: Manner, isFirst: 
   switch (block.kind) {
     case 'encrypted':
       return plain(ENCRYPTED);
+    case 'unshown':
+      return plain(
+        '[More invitations, or parts that are nested too deeply, are not shown here. They are listed as attachments.]',
+      );
     case 'too-large':
       return plain(`[${megabytes(part.size)} of text is too much to show here. It is listed as an attachment.]`);
     case 'forward':
@@ -102,11 +121,11 @@ function renderText(part: Part, sent: Buffer, { links, marks }: Manner): HtmlTex
   const decoded = decodeTransfer(sent, part.encoding);
   const bytes = sent.length < part.size ? withoutSplitCharacter(decoded) : decoded;
   const charset = part.parameters.get('charset');
-  if (part.type === 'text/html') return htmlToText(decodeHtml(splitPasted(bytes).rest, charset), links, marks);
-  const text = decodeText(splitUuencoded(bytes).rest, charset).replace(
-    /^-----BEGIN PGP MESSAGE-----$[\s\S]*?(^-----END PGP MESSAGE-----|(?![\s\S]))/gm,
-    ENCRYPTED,
-  );
+  if (part.type === 'text/html') {
+    const drawn = htmlToText(decodeHtml(splitPasted(bytes).rest, charset), links, marks);
+    return { ...drawn, text: drawn.text.replace(PGP_ARMOUR, ENCRYPTED) };
+  }
+  const text = decodeText(splitUuencoded(bytes).rest, charset).replace(PGP_ARMOUR, ENCRYPTED);
   if (/enriched|richtext/.test(part.type)) {
     return plain(text.replace(/<param>[^<]*<\/param>|<\/?[\w-]{1,60}>|<(<)/gi, '$1'));
   }
@@ -115,7 +134,7 @@ function renderText(part: Part, sent: Buffer, { links, marks }: Manner): HtmlTex
 }
 
 function plain(input: string): HtmlText {
-  const { text, hidden } = visibleText(input);
+  const { text, hidden } = visibleText(unwrapped(input));
   const lines = text.split('\n').map((line) => line.trimEnd());
   const tidy = lines.join('\n').replace(/\n{3,}/g, '\n\n');
   return { text: tidy.replace(/^\n+/, '').trimEnd(), hidden, linksShortened: false };

@@ -70,15 +70,21 @@ export const SCREENSHOT_BYTES = 25_000;
 export const PICTURE_SEARCH_BYTES = 64_000;
 /** The text of a message that is fetched with a file, to tell the file's charset by. */
 export const HINT_BYTES = 8_000;
-export const MIME_DEPTH = 30;
+/** Dovecot stops at the same depth. What lies deeper is offered as an attachment. */
+export const MIME_DEPTH = 100;
 export const MIME_PARTS = 2_000;
 /** Browsers flatten at about this depth too. */
 export const HTML_DEPTH = 400;
 /** Rule-to-element comparisons for one message; far above any real newsletter. */
 export const CSS_MATCHES = 2_000_000;
-/** With `links: auto`, mail past both of these shows hosts in place of whole links. */
-export const HEAVY_LINK_COUNT = 20;
-export const HEAVY_LINK_CHARS = 1_000;
+/** With `links: auto`, the most links that a mail is taken to exist for. */
+export const MAIN_LINKS = 3;
+/** What addresses may cost, beside a share of the text: all, the main ones, others in a design, and too few to save. */
+export const LINK_TOKENS = { all: 450, main: 400, designed: 30, spare: 60 };
+/** A longer address was not typed. */
+export const SHORT_LINK_CHARS = 100;
+/** The links of one message that are compared with their labels. */
+export const LINKS_CHECKED = 5_000;
 /** HTML often starts with long styles, so a preview looks further in steps until it finds words. */
 export const PREVIEW_HTML_BYTES = 24_000;
 export const PREVIEW_MAX_BYTES = 256_000;
@@ -149,6 +155,12 @@ export const LINK_SCAN_MESSAGES = 5_000;
 export const SORT_HERE_HITS = 5_000;
 /** Far above any real conversation, and an end to mailing-list loops. */
 export const THREAD_MESSAGES = 2_000;
+/** Of each message of a conversation, this much is compared with the earlier ones. The rest stays as it is. */
+export const COMPARED_CHARS = 500_000;
+/** Beside its parent, a message is compared with at least this many of those before it. */
+export const COMPARED_MESSAGES = 25;
+/** The newest messages with a conversation's subject that are read in each mailbox, for links that no search finds. */
+export const SAME_SUBJECT_MESSAGES = 100;
 /** Message-IDs in one SEARCH; servers limit how deep ORs may nest. */
 export const IDS_PER_SEARCH = 25;
 /** The newest headers read for a contact search: in the inbox, in sent mail, and among all other mailboxes. */

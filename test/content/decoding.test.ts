@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { decodeTransfer } from '../../src/content/mime/transfer-encoding.ts';
 import { decodeText } from '../../src/content/text/charset.ts';
 import { formatDate, parseDate } from '../../src/content/text/dates.ts';
-import { mail, multipart, part, plain } from '../support/messages.mjs';
+import { file, html, mail, multipart, part, plain } from '../support/messages.mjs';
 import { read } from '../support/reading.mjs';
 
 const TEXTS = {
@@ -139,6 +139,10 @@ test.each([
   ['2 Mar 2026 10:00:00', undefined],
   ['2 Mar 2026 25:00:00 +0000', undefined],
   ['yesterday', undefined],
+  ['mié, 15 abr 2009 12:20:41 +0200', '2009-04-15T12:20:41+02:00'],
+  ['Di, 3. Mär 2026 10:00 +0100', '2026-03-03T10:00:00+01:00'],
+  ['mardi 7 juil. 2026 10:00 +0200', '2026-07-07T10:00:00+02:00'],
+  ['Вт, 3 марта 2026 12:00 +0300', '2026-03-03T10:00:00+01:00'],
 ])('date %s', (header, iso) => {
   const date = parseDate(header);
   expect(date && formatDate(date)).toBe(iso);
@@ -151,4 +155,21 @@ test.each([
   ['x-uuencode', 'begin 644 a.txt\r\n%4F]O9G,`\r\n`\r\nend\r\n', 'Roofs'],
 ])('%s %j', (encoding, sent, text) => {
   expect(decodeTransfer(Buffer.from(sent), encoding).toString()).toBe(text);
+});
+
+const ARMOUR = `-----BEGIN PGP MESSAGE-----\n\n${'hQEMA0Wx'.repeat(8)}\n-----END PGP MESSAGE-----`;
+
+test.each([
+  ['in HTML', html(`<div>${ARMOUR}</div>`)],
+  [
+    'that a server has made a mixed message of',
+    multipart('mixed', plain(''), file('a', 'Version: 1', 'application/pgp-encrypted'), file('msg.asc', ARMOUR)),
+  ],
+])('PGP %s is named as encrypted', (_, body) => {
+  expect(read(mail({ body })).text).toMatch(/^\[This message is encrypted[^\]]*\]$/);
+});
+
+test('a line of spaces before the headers is passed over', () => {
+  const { headers, text } = read(Buffer.concat([Buffer.from('   \r\n'), mail({ subject: 'Boiler', body: 'Friday' })]));
+  expect([headers.text('subject'), text]).toEqual(['Boiler', 'Friday']);
 });

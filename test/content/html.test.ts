@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { htmlToText } from '../../src/content/html/render.ts';
 
 const text = (html, links = 'auto') => htmlToText(html, links).text;
@@ -74,36 +74,6 @@ test.each([
   [`${'<div>'.repeat(20_000)}Deep`, 'Deep'],
 ])('draws %#', (html, expected) => {
   expect(text(html)).toBe(expected);
-});
-
-describe('links', () => {
-  const mailWith = (count) =>
-    Array.from(
-      { length: count },
-      (_, n) => `<p><a href="https://www.click.example/${n}/${'x'.repeat(200)}">Story ${n}</a></p>`,
-    ).join('');
-
-  test('are whole in ordinary mail, however long', () => {
-    expect(htmlToText(mailWith(12), 'auto')).toMatchObject({
-      linksShortened: false,
-      text: expect.stringContaining(`/11/${'x'.repeat(200)})`),
-    });
-  });
-
-  test('that ask for an action stay whole above a long footer', () => {
-    const html = `<a href="https://a.example/r?token=1">Reset your password</a>${mailWith(40)}`;
-    expect(text(html)).toMatch(
-      /^\[Reset your password\]\(https:\/\/a.example\/r\?token=1\)\n\[Story 0\]\(click.example\)/,
-    );
-  });
-
-  test('show label and host in link-heavy mail, unless all are asked for', () => {
-    expect(htmlToText(mailWith(40), 'auto')).toMatchObject({
-      linksShortened: true,
-      text: expect.stringContaining('[Story 38](click.example)\n[Story 39](click.example)'),
-    });
-    expect(text(mailWith(40), 'all')).toContain('(https://www.click.example/39/x');
-  });
 });
 
 test.each([
@@ -182,3 +152,53 @@ test.each(['👨‍👩‍👧 ❤️ 🏳️‍🌈 1️⃣', 'می‌خواه�
     expect(htmlToText(content, 'auto')).toMatchObject({ text: content, hidden: 0 });
   },
 );
+
+const rows = (...texts) => texts.map((one) => `<tr><td>${one}</td></tr>`).join('');
+const FOR_PHONES =
+  '<style>@media (max-width:480px){.wide{display:none!important}.narrow{display:block!important}}</style>';
+
+test.each([
+  [
+    'one of two variants',
+    `${FOR_PHONES}<p class=wide>Boots 31.50</p><div class=narrow style="display:none"><p>Boots<p>31.50</div><p>End`,
+    'Boots 31.50\n\nEnd',
+  ],
+  [
+    'the wide one where phones come first',
+    '<style>@media (min-width:600px){.narrow{display:none}}</style><p class=narrow>Boots<br>31.50<p>Boots 31.50',
+    'Boots 31.50',
+  ],
+  [
+    'a variant with another price',
+    `${FOR_PHONES}<p class=wide>Red boots size nine 31<p class=narrow style="display:none">Red boots size nine 13`,
+    'Red boots size nine 31\n\nRed boots size nine 13',
+  ],
+  [
+    'a name once beside its picture',
+    '<table><tr><td><img alt="Quince paste"></td><td>Quince paste, 200 g</td></tr></table><img alt="Pier 4">',
+    'Quince paste, 200 g\n![Pier 4]',
+  ],
+  [
+    'labels beside their values in floating tables',
+    `<table align=left>${rows('Room', 'Tax')}</table><table align=right>${rows('264', '12')}</table>`,
+    'Room | 264\nTax | 12',
+  ],
+  [
+    'labels beside their values in two cells',
+    '<table><tr><td>Guest:<br>Hotel:</td><td>Ann<br>Ritz</td></tr></table>',
+    'Guest: | Ann\nHotel: | Ritz',
+  ],
+  [
+    'two products one after the other',
+    `<table align=left>${rows('Hat', '9')}</table><table align=left>${rows('Cap', '7')}</table>`,
+    'Hat\n9\nCap\n7',
+  ],
+  [
+    'the signs of a symbol font',
+    'Gate J <span style="font-family:Wingdings">J</span> <font face="Symbol">m</font>',
+    'Gate J ☺ μ',
+  ],
+  ['text whose size has no unit, which a browser ignores', '<!doctype html><h1 style="font-size:1.8">Hi</h1>', '# Hi'],
+])('a person sees %s', (_, html, seen) => {
+  expect(text(html)).toBe(seen);
+});

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { decodeHtml } from '../../src/content/body.ts';
+import { describeCalendar } from '../../src/content/calendar/describe.ts';
 import { htmlToText } from '../../src/content/html/render.ts';
-import { describeCalendar } from '../../src/content/text/calendar.ts';
+import { newTexts } from '../../src/content/quotes/new-text.ts';
 import { decodeText } from '../../src/content/text/charset.ts';
 import { parseDate } from '../../src/content/text/dates.ts';
-import { withoutQuotedHistory } from '../../src/content/text/quoted-history.ts';
 import { safeName } from '../../src/mail/attachments/save-attachment.ts';
 import { jsonBytes, textWithin } from '../../src/mail/results/paging.ts';
 import { invitation } from '../support/documents.mjs';
@@ -81,8 +81,7 @@ function readEverything(raw) {
   return [
     text,
     preview,
-    withoutQuotedHistory(body, headers.text('subject'), true),
-    withoutQuotedHistory(body, 'Re: Roof', false),
+    ...newTexts([body, body].map((one) => ({ ...one, author: headers.addresses('from')[0] }))),
     ...headers.names().map((name) => headers.allText(name)),
   ].join('\n');
 }

@@ -176,7 +176,7 @@ test('a chain of 500 replies is found in a few rounds, and paged', async () => {
   const { client, relay } = await open(talkative);
   const { result: pages, commands } = await relay.measure(() => client.pages('get_thread', { id: 125 }));
   expect(pages.flatMap(({ messages }) => messages.map(({ body }) => body))).toEqual(
-    range(1, 500).map((n) => `Reply ${n}`),
+    range(1, 500).map((n) => (n > 1 ? `Reply ${n}` : 'Reply 1\n\nAnn wrote:\n> Reply 0')),
   );
   expect(pages.every(({ total }) => total === 500)).toBe(true);
   expect(commands.length).toBeLessThan(300);

@@ -109,7 +109,7 @@ const SHAPES = {
         ),
       ),
     ),
-    'Please come.\n\nInvitation: Roof inspection\nWhen: 2026-03-10 09:00 to 2026-03-10 10:00 (Europe/London)\nWhere: 12 Mill Lane, Leeds\nOrganiser: Rita Roofer <rita@roofs.example>\nStatus: confirmed',
+    'Please come.\n\nInvitation: Roof inspection\nWhen: 2026-03-10 09:00 to 2026-03-10 10:00 (Europe/London; starts 2026-03-10T10:00:00+01:00 and ends 2026-03-10T11:00:00+01:00 for the user)\nWhere: 12 Mill Lane, Leeds\nOrganiser: Rita Roofer <rita@roofs.example>\nStatus: confirmed',
     [undefined],
   ],
 };
@@ -129,7 +129,7 @@ describe.each([
       const { body, attachments } = await client.call('get_message', { id: row.id });
       expect(body).toEqual(expected instanceof RegExp ? expect.stringMatching(expected) : expected);
       expect(attachments?.map(({ filename }) => filename)).toEqual(filenames);
-      expect(row.preview).toBe(body?.replace(/^> /m, '').replace(/\s+/g, ' '));
+      expect(row.preview).toBe(body?.replace(/\n> .*/, '').replace(/\s+/g, ' '));
       if (filenames?.[0] === 'terms.txt')
         expect((await client.call('get_attachment', { id: row.id, index: 1 })).text).toBe('Terms');
     },

@@ -134,7 +134,7 @@ describe.each([
         date: '2026-03-03T11:00:00+01:00',
         from: RITA,
         subject: 'Monday then',
-        preview: 'Monday works. On Mon, 2 Mar 2026, Me wrote: Can you start soon?',
+        preview: 'Monday works.',
         unread: true,
         flagged: true,
       },

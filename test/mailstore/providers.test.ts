@@ -51,6 +51,9 @@ describe('Gmail', async () => {
     expect([total, incomplete]).toEqual([undefined, [expect.stringMatching(/whole words only.*in message bodies/)]]);
     expect(await client.call('search_messages', { query: 'category:primary' })).toMatchObject({ total: 3 });
     expect(subjects(await client.call('get_thread', { id: 1 }))).toEqual(['Roofing offer', 'Answer']);
+    expect((await client.call('get_message', { id: 1 })).url).toMatch(
+      /^https:\/\/mail.google.com\/mail\/\?authuser=.+#all\/[\da-f]+$/,
+    );
   });
 
   test.each([

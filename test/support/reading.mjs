@@ -10,7 +10,7 @@ export function read(raw, links = 'auto') {
   const { blocks, attachments } = layOut(root);
   return {
     ...renderBody(blocks, sections, links),
-    preview: renderPreview(blocks, sections),
+    preview: renderPreview(blocks, sections).text,
     attachments,
     headers: new Headers(sections.get('HEADER'), charsetHintOf(root)),
   };

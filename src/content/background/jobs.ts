@@ -8,9 +8,9 @@ import { parseMessage } from '../mime/parse.ts';
 import type { Sections } from '../mime/part.ts';
 import { type Block, sectionOf } from '../mime/shown-and-attached.ts';
 import { decodeTransfer } from '../mime/transfer-encoding.ts';
-import { withoutQuotedHistory } from '../text/quoted-history.ts';
+import { newTexts } from '../quotes/new-text.ts';
 
-export const JOBS = { renderBody, renderPreview, parseMessage, decodeTransfer, filesInText, withoutQuotedHistory };
+export const JOBS = { renderBody, renderPreview, parseMessage, decodeTransfer, filesInText, newTexts };
 export type Jobs = typeof JOBS;
 
 export const WEIGHTS: { [Name in keyof Jobs]: (...input: Parameters<Jobs[Name]>) => number } = {
@@ -19,7 +19,7 @@ export const WEIGHTS: { [Name in keyof Jobs]: (...input: Parameters<Jobs[Name]>)
   parseMessage: (raw) => raw.length / 10,
   decodeTransfer: (bytes) => bytes.length / 50,
   filesInText: weightOfBlocks,
-  withoutQuotedHistory: ({ text }) => text.length / 10,
+  newTexts: (messages) => sum(messages.map(({ text }) => text.length)),
 };
 
 const USUAL_BYTES_PER_TAG = 25;

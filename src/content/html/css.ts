@@ -7,6 +7,8 @@ export interface Style {
   certain: Map<string, string>;
   /** What may apply instead: in a media query, or under a selector that is not followed here. */
   possible: Declaration[];
+  /** What applies on a wide screen, where that may differ from `certain`. */
+  wide?: Map<string, string>;
 }
 
 interface Declaration {
@@ -17,13 +19,18 @@ interface Declaration {
 
 interface Rule {
   selector: Selector;
-  appliesEverywhere: boolean;
+  reach: Reach;
   rank: number;
   declarations: Declaration[];
 }
 
+/** The screens that a rule applies on. `wide` is some, of which a desktop's is one. */
+type Reach = 'all' | 'wide' | 'some' | 'none';
+
+const WIDE_PX = 1_000;
+const NARROWING: Reach[] = ['all', 'wide', 'some', 'none'];
 const RELEVANT =
-  /^(display|(content-)?visibility|opacity|font(-size)?|color|background(-color|-image)?|(max-|min-)?(height|width)|overflow(-[xy])?|position|left|top|right|text-indent|(margin|padding)(-(top|right|bottom|left))?|clip(-path)?|transform|white-space|text-shadow|text-decoration(-line)?|float|vertical-align|border)$/;
+  /^(display|(content-)?visibility|opacity|font(-size|-family)?|color|background(-color|-image)?|(max-|min-)?(height|width)|overflow(-[xy])?|position|left|top|right|text-indent|(margin|padding)(-(top|right|bottom|left))?|clip(-path)?|transform|white-space|text-shadow|text-decoration(-line)?|float|vertical-align|border)$/;
 
 function parseDeclarations(text: string): Declaration[] {
   return withoutComments(text)
@@ -58,13 +65,22 @@ function unescapeCss(text: string): string {
   return text.replace(/\\(?:([0-9a-f]{1,6}) ?)?/g, (_, hex?: string) => (hex ? letter(hex) : ''));
 }
 
-/** Whether some real screen satisfies an at-rule, and whether all do. */
-function reachOf(atRule: string): 'all' | 'some' | 'none' {
+function reachOf(atRule: string): Reach {
   if (/^@media\s*((only\s+)?(screen|all))?$/.test(atRule)) return 'all';
   if (!/^@(media|supports|container|layer)/.test(atRule) || /^@media\s+(only\s+)?print[^,]*$/.test(atRule))
     return 'none';
   const bound = (side: string): number => Number(new RegExp(`${side}-(?:device-)?width: ?(\\d+)px`).exec(atRule)?.[1]);
-  return !/,|\bnot\b/.test(atRule) && (bound('max') < 240 || bound('min') > 4_000) ? 'none' : 'some';
+  if (/,|\bnot\b/.test(atRule)) return 'some';
+  if (bound('max') < 240 || bound('min') > 4_000) return 'none';
+  return bound('min') <= WIDE_PX && !(bound('max') < WIDE_PX) ? 'wide' : 'some';
+}
+
+function winners(cascade: Declaration[]): Map<string, string> {
+  const values = new Map<string, string>();
+  for (const pass of [false, true]) {
+    for (const { property, value, important } of cascade) if (important === pass) values.set(property, value);
+  }
+  return values;
 }
 
 /** The few CSS properties that decide whether text can be seen, and how it stands beside other text. */
@@ -73,6 +89,11 @@ export class Stylesheet {
   private ruleCount = 0;
   private matchesLeft = CSS_MATCHES;
   private readonly spend = (): boolean => this.matchesLeft-- > 0;
+
+  /** There were too many rules to follow them all. */
+  get isExhausted(): boolean {
+    return this.matchesLeft <= 0;
+  }
 
   add(css: string, media = ''): void {
     const text = withoutComments(css).replace(/<!--|-->/g, '');
@@ -87,13 +108,13 @@ export class Stylesheet {
           .toLowerCase();
         const own = prelude.startsWith('@') ? reachOf(prelude.slice(0, 500)) : 'all';
         open.push(prelude);
-        reaches.push(own === 'all' || outer === 'none' ? outer : own);
+        reaches.push(NARROWING.indexOf(own) > NARROWING.indexOf(outer) ? own : outer);
       } else if (open.length) {
         const selectors = open.pop() ?? '';
         reaches.pop();
         const declarations = outer === 'none' || selectors.startsWith('@') ? [] : parseDeclarations(before);
         if (!declarations.length) continue;
-        for (const selector of splitSelectors(selectors)) this.addRule(selector, declarations, outer === 'all');
+        for (const selector of splitSelectors(selectors)) this.addRule(selector, declarations, outer);
       }
     }
   }
@@ -101,33 +122,30 @@ export class Stylesheet {
   styleOf(element: Element): Style {
     const keys = this.ruleCount ? ['*', element.name, ...namesOf(element)] : [];
     const candidates = this.matchesLeft > 0 ? keys.flatMap((key) => this.rulesByKey.get(key) ?? []) : [];
-    const [cascade, doubtful]: [Declaration[], Declaration[]] = [[], []];
-    for (const { selector, appliesEverywhere, declarations } of candidates.sort((a, b) => a.rank - b.rank)) {
+    const [cascade, onWide, doubtful]: [Declaration[], Declaration[], Declaration[]] = [[], [], []];
+    for (const { selector, reach, declarations } of candidates.sort((a, b) => a.rank - b.rank)) {
       this.matchesLeft -= declarations.length;
       const outcome = match(selector, element, this.spend);
-      const list = outcome === 'yes' && appliesEverywhere ? cascade : doubtful;
+      const list = outcome === 'yes' && reach === 'all' ? cascade : doubtful;
       if (outcome !== 'no') for (const declaration of declarations) list.push(declaration);
+      if (outcome === 'yes' && reach !== 'some') for (const declaration of declarations) onWide.push(declaration);
     }
     const inline = parseDeclarations(element.attribs.style ?? '');
-    for (const declaration of inline) cascade.push(declaration);
-    const certain = new Map<string, string>();
-    for (const pass of [false, true]) {
-      for (const { property, value, important } of cascade) if (important === pass) certain.set(property, value);
-    }
+    const certain = winners(cascade.concat(inline));
     if (!doubtful.length) return { certain, possible: doubtful };
     // An inline style yields only to a rule that is important, and then only if it is not so itself.
     const strength = new Map(inline.map(({ property, important }) => [property, Number(important)]));
     const possible = doubtful.filter(({ property, important }) => Number(important) > (strength.get(property) ?? -1));
-    return { certain, possible };
+    return { certain, possible, wide: winners(onWide.concat(inline)) };
   }
 
-  private addRule(written: string, declarations: Declaration[], appliesEverywhere: boolean): void {
+  private addRule(written: string, declarations: Declaration[], reach: Reach): void {
     const selector = parseSelector(written);
     if (!selector) return;
     const rank = selector.specificity * 1e7 + this.ruleCount++;
     const key = selector.chain[0]?.names[0] ?? selector.chain[0]?.tag ?? '*';
     const rules = this.rulesByKey.get(key) ?? [];
-    rules.push({ selector, appliesEverywhere, rank, declarations });
+    rules.push({ selector, reach, rank, declarations });
     this.rulesByKey.set(key, rules);
   }
 }

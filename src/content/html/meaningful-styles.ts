@@ -17,3 +17,13 @@ export function isQuotation({ name, attribs }: Element, { certain }: Style): boo
   const isIndent = certain.get('border') === 'none' && /40px/.test(attribs.style ?? '') && !attribs.type;
   return (name === 'blockquote' && !isIndent) || /\byahoo_quoted\b/.test(attribs.class ?? '');
 }
+
+/** It has a fill, a rounded frame or a name that makes a link in it look like a button. */
+export function looksLikeButton({ attribs }: Element, { certain }: Style): boolean {
+  const fill = certain.get('background') ?? attribs.bgcolor ?? 'none';
+  const isFilled = !/^(none|transparent|inherit|initial|white|#?(f[a-f\d]){3}|#f{3}|rgba?\((25\d[, ]*){3}.*)$/i.test(
+    fill.trim(),
+  );
+  const isFramed = /border-radius: ?[1-9]/.test(attribs.style ?? '') && /[1-9]/.test(certain.get('border') ?? '');
+  return isFilled || isFramed || /(?<![a-z])(btn|button|cta)/i.test(attribs.class ?? '');
+}

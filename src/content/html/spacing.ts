@@ -36,3 +36,9 @@ function isInitial({ children }: Element): boolean {
   const [only] = children;
   return children.length === 1 && !!only && isText(only) && /^\p{Lu}$/u.test(only.data);
 }
+
+/** It may stand beside its neighbour, and not below it. */
+export function floats({ name, attribs }: Element, { certain }: Style): boolean {
+  const side = certain.get('float') ?? (name === 'table' ? attribs.align : '');
+  return /left|right/i.test(side ?? '') || /^(inline-(block|table)|table-cell)$/.test(certain.get('display') ?? '');
+}

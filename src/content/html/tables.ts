@@ -1,4 +1,5 @@
 import { type Element, isTag, isText } from 'domhandler';
+import { readAcross } from './side-by-side.ts';
 import type { Span, TextBuilder } from './text-builder.ts';
 
 function rowsOf(table: Element): Element[] {
@@ -64,6 +65,7 @@ function placeCells(rows: Element[][]): Map<Element, number> {
 /** Puts a row's cells on one line where they fit on one. A value stays in its column, whatever is empty before it. */
 export function joinCells(out: TextBuilder, cells: Cell[], { isData }: Table): void {
   const filled = cells.filter(({ start, end }) => end > start);
+  if (filled.every(({ breaks }) => breaks > 0) && readAcross(out, filled)) return;
   if (isData) for (const cell of filled) out.flatten(cell);
   else if (filled.some(({ breaks }) => breaks > 0)) return;
   let [previous, nextColumn]: [Cell | undefined, number] = [undefined, 0];

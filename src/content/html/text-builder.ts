@@ -1,3 +1,5 @@
+import { joinWords, textOf, type Word, wrap } from './words.ts';
+
 /** `box` is the edge of an inline box: a space, except beside the marks that belong to a price or end a sentence. */
 export const Gap = { none: 0, box: 1, space: 2, line: 3, paragraph: 4 } as const;
 
@@ -9,12 +11,6 @@ export interface Span {
   breaks: number;
 }
 
-interface Word {
-  before: string;
-  marker: string;
-  text: string;
-}
-
 const MAX_PREFIX_CHARS = 24;
 const ITEM = String.raw`(?:\d{1,3}\. ?|[-•·] )?!?\[[^\n]{1,150}[\])](?=\n|$)`;
 /** The empty line between two lines that are each only a link or a picture, as in a menu. */
@@ -22,7 +18,7 @@ const SPACED_ITEMS = new RegExp(`^(${ITEM}\n)\n(?=${ITEM})`, 'gm');
 
 /** Collects text and the gaps between it. A gap is written only once text follows, and can be changed later. */
 export class TextBuilder {
-  private readonly words: Word[] = [];
+  readonly words: Word[] = [];
   private pending: number = Gap.none;
   private prefix = '';
   private lastPrefix = '';
@@ -38,12 +34,14 @@ export class TextBuilder {
     this.pending = this.pending >= Gap.line ? Gap.paragraph : Gap.line;
   }
 
-  write(text: string): void {
+  write(text: string): Word {
     if (this.pending >= Gap.line) this.breaks++;
-    this.words.push({ before: this.pendingText(text), marker: this.marker, text });
+    const word = { before: this.pendingText(text), marker: this.marker, text };
+    this.words.push(word);
     this.pending = Gap.none;
     this.marker = '';
     this.lastPrefix = this.prefix;
+    return word;
   }
 
   /** Puts `marker` before the first text that `draw` writes, if it writes any. */
@@ -69,9 +67,17 @@ export class TextBuilder {
     return { start, end: this.words.length, breaks: Math.max(0, this.breaks - breaksBefore - startsLine) };
   }
 
-  textOf({ start, end }: Span): string {
-    const words = this.words.slice(start, end);
-    return words.map(({ before, marker, text }, n) => (n ? before + marker + text : text)).join('');
+  wordsIn({ start, end }: Span): Word[] {
+    return this.words.slice(start, end);
+  }
+
+  textOf(span: Span): string {
+    return textOf(this.wordsIn(span));
+  }
+
+  /** Puts the same words, from `start` on, in another order. */
+  reorder(start: number, words: Word[]): void {
+    this.words.splice(start, words.length, ...words);
   }
 
   /** Draws a span up to the text before it, with `separator` between them. */
@@ -93,17 +99,12 @@ export class TextBuilder {
     if (word) word.marker = text + word.marker;
   }
 
-  /** Puts marks around a span, inside the mark of its heading or list item. */
   wrap({ start, end }: Span, opening: string, closing: string): void {
-    const [first, last] = [this.words[start], this.words[end - 1]];
-    if (!first || !last || end <= start) return;
-    first.text = opening + first.text;
-    last.text += closing;
+    if (end > start) wrap([...new Set([this.words[start], this.words[end - 1]])] as Word[], opening, closing);
   }
 
   finish(): string {
-    const text = this.words.map(({ before, marker, text }) => before + marker + text).join('');
-    return text.replace(/^\n+/, '').replace(SPACED_ITEMS, '$1');
+    return joinWords(this.words).replace(/^\n+/, '').replace(SPACED_ITEMS, '$1');
   }
 
   private pendingText(next: string): string {

@@ -21,6 +21,7 @@ export interface Look {
   colour: Colour | undefined;
   background: Colour | undefined;
   preformatted: boolean;
+  font?: string | undefined;
 }
 
 export const PAGE: Look = {
@@ -32,7 +33,7 @@ export const PAGE: Look = {
   preformatted: false,
 };
 
-const STYLING_ATTRIBUTES = ['hidden', 'href', 'color', 'text', 'size', 'bgcolor', 'background'];
+const STYLING_ATTRIBUTES = ['hidden', 'href', 'face', 'color', 'text', 'size', 'bgcolor', 'background'];
 const UNDRAWN = /^(template|dialog|desc)$/;
 const UNREADABLE_PX = 2;
 const OFF_SCREEN_PX = -500;
@@ -59,11 +60,17 @@ export function lookOf(element: Element, style: Style, parent: Look, quirksMode:
   return {
     gone: isGone(element, style),
     invisible: (certain.has('visibility') || parent.invisible) && visibility.every(Boolean),
-    fontPx: fontSize(style, inheritsSize ? parent.fontPx : PAGE.fontPx),
+    fontPx: fontSize(style, inheritsSize ? parent.fontPx : PAGE.fontPx, quirksMode),
     colour: textColour(element, style, parent),
     background: backgroundColour(element, style, parent),
     preformatted: whiteSpace ? whiteSpace.startsWith('pre') : name === 'pre' || parent.preformatted,
+    font: (certain.get('font-family') ?? attribs.face)?.split(',')[0]?.replace(/["']/g, '').trim() ?? parent.font,
   };
+}
+
+/** Some screen shows it, but a wide one does not. */
+export function isForNarrowScreens(element: Element, { wide }: Style): boolean {
+  return !!wide && isGone(element, { certain: wide, possible: [] });
 }
 
 /** Every value that a property may take, the certain one first. */
@@ -110,10 +117,11 @@ function isGone({ name: tag, attribs }: Element, style: Style): boolean {
   );
 }
 
-function fontSize(style: Style, inheritedPx: number): number {
+function fontSize(style: Style, inheritedPx: number, quirksMode: boolean): number {
   const inShorthand = valuesOf(style, 'font').map((font) => /(?:^|\s)(0|[\d.]+[a-z%]+)(?=[\s/]|$)/.exec(font)?.[1]);
   const sizes = [...valuesOf(style, 'font-size'), ...inShorthand].map((value) => {
-    const size = value === 'inherit' ? inheritedPx : pixels(value, inheritedPx);
+    const lacksUnit = !quirksMode && Number(value) > 0;
+    const size = value === 'inherit' || lacksUnit ? inheritedPx : pixels(value, inheritedPx);
     return size >= 0 ? size : PAGE.fontPx;
   });
   if (!style.certain.has('font-size') && !style.certain.has('font')) sizes.push(inheritedPx);

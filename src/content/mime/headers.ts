@@ -1,12 +1,14 @@
 import { type Address, formatAddresses, parseAddresses } from './addresses.ts';
-import { decodeHeader } from './encoded-words.ts';
+import { decodeHeader, decodeRun, ENCODED_RUN } from './encoded-words.ts';
 
-const ADDRESS_HEADERS = new Set(['from', 'sender', 'to', 'cc', 'bcc', 'reply-to']);
+const ADDRESS_HEADERS = new Set(['from', 'sender', 'to', 'cc', 'bcc', 'reply-to', 'resent-from', 'x-original-from']);
 /** Enough for thousands of recipients, and a bound on the address parser's work. */
 const ADDRESS_HEADER_CHARS = 100_000;
 
 /** A header block, decoded on demand. */
 export class Headers {
+  /** Undecoded, from the top down. */
+  readonly fields: [name: string, value: string][] = [];
   private readonly values = new Map<string, string[]>();
 
   constructor(
@@ -22,6 +24,7 @@ export class Headers {
       // Not trim(): it would take the last byte of some UTF-8 characters for a no-break space.
       earlier.push(value.replace(/^[ \t]+/, ''));
       this.values.set(name, earlier);
+      this.fields.push([name, value]);
     }
   }
 
@@ -50,11 +53,17 @@ export class Headers {
     return parseAddresses(this.addressText(name).slice(0, ADDRESS_HEADER_CHARS), this.charsetHint);
   }
 
-  /** The Message-IDs in a header, without their brackets. */
+  /** The Message-IDs in a header, without their brackets. Senders encode them, fold them and leave the brackets out. */
   messageIds(name: string): string[] {
-    const value = this.raw(name).trim();
-    const bracketed = [...value.matchAll(/<([^<>\s]{1,500})>/g)].flatMap((match) => match[1] ?? []);
-    return bracketed.length || !/^[^\s@<>]{1,250}@[^\s<>]{1,250}$/.test(value) ? bracketed : [value];
+    const value = this.raw(name)
+      .replace(ENCODED_RUN, decodeRun)
+      .replace(/<[^<>]*>|\([^()<>]*\)|"[^"<>]*"/g, (part) => (part[0] === '<' ? ` ${part.replace(/\s/g, '')} ` : ' '));
+    const words = value.split(/[\s,]+/).filter(Boolean);
+    const [bracketed, bare] = [/^<([^<>]{1,500})>$/, /^<?([^@<>]{1,250}@[^<>]{1,250})>?$/];
+    // Among other words, a bare address is the sender of the message that is answered.
+    const isList = name !== 'message-id' || !words.some((word) => bracketed.test(word));
+    const mayBeBare = isList && words.every((word) => bracketed.test(word) || bare.test(word));
+    return words.flatMap((word) => (bracketed.exec(word) ?? (mayBeBare ? bare.exec(word) : undefined))?.[1] ?? []);
   }
 
   private addressText(name: string): string {

@@ -58,6 +58,7 @@ export function parseMessage(raw: Buffer): ParsedMessage {
     charsetHint ??= part.parameters.get('charset');
     const mayDescend = depth < MIME_DEPTH && partsLeft > 0;
     const pieces = isMultipart(part) && mayDescend ? splitMultipart(body, part.parameters.get('boundary')) : [];
+    if (!mayDescend && (isMultipart(part) || isMessage(part))) part.isUnopened = true;
     if (isMultipart(part) && !pieces.length) part.type = mayDescend ? 'text/plain' : 'application/octet-stream';
     if (isRoot) sections.set(subsection(section, 'HEADER'), header);
     if (isRoot && !pieces.length) part.section = subsection(section, 1);
@@ -80,7 +81,9 @@ export function parseMessage(raw: Buffer): ParsedMessage {
 }
 
 export function splitEntity(bytes: Buffer): { header: Buffer; body: Buffer } {
-  const startsWithHeader = /^(\xef\xbb\xbf)?(>?From |[!-9;-~]+[ \t]*:)/.test(bytes.toString('latin1', 0, 120));
+  const startsWithHeader = /^(\xef\xbb\xbf)?([ \t]+\r?\n)*(>?From |[!-9;-~]+[ \t]*:)/.test(
+    bytes.toString('latin1', 0, 120),
+  );
   if (!startsWithHeader) return { header: bytes.subarray(0, 0), body: bytes.subarray(lineBreakLength(bytes, 0)) };
   for (let at = bytes.indexOf(10); at >= 0; at = bytes.indexOf(10, at + 1)) {
     const blank = lineBreakLength(bytes, at + 1);

@@ -17,6 +17,8 @@ export interface Part {
   size: number;
   /** A multipart's parts, or the one root of an attached message. */
   children: Part[];
+  /** It holds parts that lie past the limits. */
+  isUnopened?: boolean;
 }
 
 /** Bytes as sent, by IMAP section. */

@@ -4,7 +4,7 @@ import { allParts, isMessage, isMultipart, isSmimeWrapper, type Part, subsection
 /** One thing that a mail app draws, top to bottom. */
 export type Block =
   | { kind: 'text'; part: Part; standby?: Part }
-  | { kind: 'calendar' | 'forward' | 'encrypted' | 'too-large'; part: Part };
+  | { kind: 'calendar' | 'forward' | 'encrypted' | 'too-large' | 'unshown'; part: Part };
 
 export interface Attachment {
   part: Part;
@@ -72,8 +72,10 @@ export function layOut(root: Part): Layout {
 
   function walkFile(part: Part, isRelated: boolean): void {
     attach(part, isRelated);
-    if (isCalendar(part) && part.size <= INVITATION_BYTES && invitationsLeft-- > 0)
-      blocks.push({ kind: 'calendar', part });
+    const isShownCalendar = isCalendar(part) && part.size <= INVITATION_BYTES && invitationsLeft-- > 0;
+    if (isShownCalendar) blocks.push({ kind: 'calendar', part });
+    else if ((isCalendar(part) || part.isUnopened) && blocks.at(-1)?.kind !== 'unshown')
+      blocks.push({ kind: 'unshown', part });
     if (isSmimeWrapper(part)) blocks.push({ kind: 'encrypted', part });
     if (isMessage(part) && part.children[0]) {
       blocks.push({ kind: 'forward', part });
@@ -85,7 +87,9 @@ export function layOut(root: Part): Layout {
     if (part.type === 'multipart/alternative') {
       walkAlternative(part);
     } else if (isMultipart(part)) {
-      if (part.type === 'multipart/encrypted') blocks.push({ kind: 'encrypted', part });
+      // Exchange rewrites the type of PGP/MIME, and keeps its parts.
+      if (part.type === 'multipart/encrypted' || part.children.some(({ type }) => type === 'application/pgp-encrypted'))
+        blocks.push({ kind: 'encrypted', part });
       const start = part.parameters.get('start')?.replace(/[<>]/g, '');
       const main = part.children.find((child) => start && child.contentId === start) ?? part.children[0];
       for (const child of part.children) walk(child, part.type === 'multipart/related' && child !== main);

@@ -1,4 +1,4 @@
-const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
+import { monthNamed } from './months.ts';
 
 /** Hours east of UTC, for the zone names that have one common meaning. */
 const ZONES = new Map(
@@ -25,9 +25,9 @@ const ZONES = new Map(
 
 const TIME = /(\d{1,2})[:.](\d{1,2})(?:[:.](\d{1,2}))?(?:\.\d+)?(?: ?([ap])m\b)?/;
 const DAYS = [
-  /(?<![\d:.])(?<day>\d{1,2})[ -](?<month>[a-z]{3})[a-z]*\.?[ -](?<year>\d{2,4})\b/,
-  /\b(?<year>\d{4})-(?<month>\d\d)-(?<day>\d\d)/,
-  /\b(?<month>[a-z]{3})[a-z]* (?<day>\d{1,2}) (?:.* )?(?<year>\d{4})\b/,
+  /(?<![\d:.])(?<day>\d{1,2})\.?[ -](?:de )?(?<month>[\p{L}\p{M}]{3,})\.?[ -](?:de )?(?<year>\d{2,4})\b/u,
+  /\b(?<year>\d{4}) ?[-年년] ?(?<month>\d\d?) ?[-月월] ?(?<day>\d\d?)/,
+  /(?<!\p{L})(?<month>\p{L}{3,})\.? (?<day>\d{1,2}) (?:.* )?(?<year>\d{4})\b/u,
 ];
 
 /** A Date header or an IMAP date. Undefined unless it names a real moment, zone included. */
@@ -41,7 +41,7 @@ export function parseDate(header: string): Date | undefined {
   if (!time || !calendar) return undefined;
   const offset = zoneMinutes(text.slice(time.index + time[0].length));
   const year = fullYear(Number(calendar.year));
-  const month = Number(calendar.month) - 1 >= 0 ? Number(calendar.month) - 1 : MONTHS.indexOf(calendar.month ?? '');
+  const month = Number(calendar.month) - 1 >= 0 ? Number(calendar.month) - 1 : monthNamed(calendar.month ?? '');
   const hour = time[4] ? (Number(time[1]) % 12) + (time[4] === 'p' ? 12 : 0) : Number(time[1]);
   const [minute, second] = [Number(time[2]), Number(time[3] ?? 0)];
   const wallClock = new Date(Date.UTC(year, month, Number(calendar.day), hour, minute, Math.min(second, 59)));

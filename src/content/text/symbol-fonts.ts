@@ -1,7 +1,9 @@
 /** The signs of symbol fonts that carry meaning in a document, by the character that stands for each. */
 const FONTS: [RegExp, string, string][] = [
   [/^wingdings 2/i, 'OPQRST£', '✗✓☒☑☒☒☐'],
-  [/^wingdings$/i, 'JKLlnopqx¨§ßàèûüýþØ(*', '☺😐☹●■☐☐☐☒☐▪←→➔✗✓☒☑➢☎✉'],
+  [/^wingdings$/i, 'JKLCDFlnuvopqx¨§«ßàáâçèéêïðûüýþØ()*+', '☺😐☹👍👎☞●■◆❖☐☐☐☒☐▪★←→↑↓←➔↑↓⇦⇨✗✓☒☑➢☎✆✉✉'],
+  [/^wingdings 3$/i, 'pqtu}|', '▲▼◀▶▸◂'],
+  [/^webdings$/i, 'arY=4P', '✓✗♥●▶🌲'],
   [/^symbol$/i, 'abgdezhqiklmnxoprstufcywGDQLPSFYW£³¹»´¸¥®¬·Ö', 'αβγδεζηθικλμνξοπρστυφχψωΓΔΘΛΠΣΦΨΩ≤≥≠≈×÷∞→←•√'],
 ];
 

@@ -35,7 +35,8 @@ export function parseStructure(structure: Value): Part | undefined {
       charsetHint,
     );
     charsetHint ??= part.parameters.get('charset');
-    if (depth >= MIME_DEPTH) return part;
+    isSound &&= depth < MIME_DEPTH;
+    if (!isSound) return part;
     if (isMultipart) {
       const children = fields.slice(0, childCount < 0 ? undefined : childCount);
       part.children = children.map((child, n) => parse(child, subsection(section, n + 1), false, depth + 1));

@@ -1,9 +1,12 @@
 import type { Body } from '../../content/body.ts';
+import type { Address } from '../../content/mime/addresses.ts';
 import { Headers } from '../../content/mime/headers.ts';
 import { charsetHintOf } from '../../content/mime/part.ts';
+import { authorOf, ORIGINAL_HEADERS } from '../../content/trust/author.ts';
 import { openMessage, readBody } from '../../mailstore/messages/bodies.ts';
 import { type Head, SUMMARY } from '../../mailstore/messages/heads.ts';
 import { download } from '../../mailstore/messages/sections.ts';
+import { webAddressOf } from '../../mailstore/messages/web-address.ts';
 import type { Stage } from '../../mailstore/stage.ts';
 import { BODY_BYTES, MESSAGE_START_BYTES } from '../../support/limits.ts';
 import { type AttachmentRow, attachmentRows, listingNeeds } from '../attachments/attachment-list.ts';
@@ -14,6 +17,7 @@ import { keyOf, PageCache } from '../results/page-cache.ts';
 import { assertOffset, roomBeside, rowsWithin, textWithin } from '../results/paging.ts';
 import { dateOf, labelsOf } from '../results/summary.ts';
 import { locate, type MessageAddress } from './locate.ts';
+import { warningsOf } from './warnings.ts';
 
 interface MessageRequest extends MessageAddress {
   offset: number;
@@ -28,6 +32,8 @@ interface MessagePage extends Details {
   body?: string;
   next_offset?: number;
   hidden_chars?: number;
+  warnings?: string[];
+  url?: string;
   note?: string;
   incomplete?: string[];
 }
@@ -43,6 +49,7 @@ type Detail = [name: string, text: string] | AttachmentRow;
 interface Reading {
   body: Body;
   details: Detail[];
+  warnings: string[] | undefined;
   incomplete: string[];
 }
 
@@ -50,7 +57,7 @@ const USUAL_HEADERS = ['from', 'to', 'cc', 'bcc', 'reply-to', 'subject', 'date',
 /** The most that headers and attachments take of the first page. */
 const DETAIL_BYTES = 16_000;
 const HEADER_PIECE_CHARS = 1_000;
-export const LINKS_NOTE = 'Links show only hosts; get_message with links: all gives the rest.';
+export const LINKS_NOTE = "Some links' addresses are left out; get_message with links: all gives them.";
 const DETAILS_NOTE = 'More headers or attachments follow on the pages after the body.';
 
 const readings = new PageCache<Reading>();
@@ -73,17 +80,18 @@ async function read(stage: Stage, head: Head, { links, all_headers }: MessageReq
   ]);
   const { body, filesIn, incomplete } = await withPackedContent(stage, message, own);
   const headers = new Headers(block, charsetHintOf(head.structure));
-  const names = new Set([...USUAL_HEADERS, ...(all_headers ? headers.names() : [])]);
+  const usual = [...USUAL_HEADERS, ...otherSenders(headers)];
+  const names = new Set([...usual, ...(all_headers ? headers.names() : [])]);
   const textOf = (name: string): string | undefined => {
     if (name === 'date') return dateOf(head);
-    return USUAL_HEADERS.includes(name) ? headers.text(name) : headers.allText(name);
+    return usual.includes(name) ? headers.text(name) : headers.allText(name);
   };
   const pieces = [...names].flatMap((name) => {
     const text = textOf(name);
     const parts = text?.match(new RegExp(`.{1,${HEADER_PIECE_CHARS}}`, 'gsu')) ?? [];
     return parts.map((part, n) => ({
       detail: [name, part] satisfies Detail,
-      isFirst: n === 0 && USUAL_HEADERS.includes(name),
+      isFirst: n === 0 && usual.includes(name),
     }));
   });
   const those = (isFirst: boolean): Detail[] =>
@@ -91,12 +99,25 @@ async function read(stage: Stage, head: Head, { links, all_headers }: MessageReq
   return {
     body,
     details: [...those(true), ...attachmentRows(message, body, filesIn), ...those(false)],
-    incomplete,
+    warnings: warningsOf(head, headers, body),
+    incomplete: [...incomplete, ...(stage.gaps.sentences() ?? [])],
   };
 }
 
+/** The headers that name someone who had a hand in sending it and is not in From. A list's Sender is only the list. */
+function otherSenders(headers: Headers): string[] {
+  const known = new Set(headers.addresses('from').map(({ address }) => address.toLowerCase()));
+  const names = [
+    ...(authorOf(headers) ? ORIGINAL_HEADERS : []),
+    ...(headers.raw('list-id') ? [] : ['sender']),
+    'resent-from',
+  ];
+  const isNew = ({ address }: Address): boolean => known.size < known.add(address.toLowerCase()).size;
+  return names.filter((name) => headers.addresses(name).some(isNew));
+}
+
 /** Offsets count the body's characters, and past its end, the details that the first page had no room for. */
-function pageOf({ body, details, incomplete }: Reading, head: Head, offset: number): MessagePage {
+function pageOf({ body, details, warnings, incomplete }: Reading, head: Head, offset: number): MessagePage {
   const opening = rowsWithin(details, DETAIL_BYTES);
   const overflow = details.slice(opening.length);
   const length = body.text.length + overflow.length;
@@ -105,6 +126,8 @@ function pageOf({ body, details, incomplete }: Reading, head: Head, offset: numb
   const start = { id: idOf(head), mailbox: head.folder.mailbox.name, labels: offset ? undefined : labelsOf(head) };
   const end = {
     hidden_chars: body.hidden || undefined,
+    warnings,
+    url: offset ? undefined : webAddressOf(head),
     note: notes.filter(Boolean).join(' ') || undefined,
     incomplete: incomplete.length ? incomplete : undefined,
   };

@@ -45,7 +45,13 @@ export async function withMessageId(
   request: HeadRequest,
   name: string | undefined,
 ): Promise<Head> {
-  const head = await findByMessageId(stage, folders, messageId, request);
+  const [head, ...others] = await findByMessageId(stage, folders, messageId, request);
+  for (const other of others)
+    stage.gaps.note(
+      `id ${idOf(other)} in ${stage.gaps.nameOf(other.folder)}`,
+      'Other messages have the same Message-ID: $.',
+      true,
+    );
   if (head?.isUnreadable) throw unreadable();
   if (head) return head;
   const where = name === undefined ? '' : ` in ${quoted(name)}`;

@@ -1,6 +1,7 @@
 import { runJob } from '../../content/background/run.ts';
 import type { Part } from '../../content/mime/part.ts';
 import { type Block, layOut, sectionOf } from '../../content/mime/shown-and-attached.ts';
+import type { Preview } from '../../content/text/preview.ts';
 import { usableStructure } from '../../mailstore/messages/bodies.ts';
 import { type Head, type HeadRequest, placeOf, SUMMARY } from '../../mailstore/messages/heads.ts';
 import { countingNeeds } from '../../mailstore/messages/paper-clips.ts';
@@ -39,10 +40,10 @@ export async function loadPreviews(stage: Stage, heads: Head[], chars: number): 
     const reading = (chars ? pending : [])
       .filter((head) => !failed.includes(head))
       .map(async (head) => {
-        const { text, isWhole } = await previewInHand(stage, head);
+        const { text, isWhole, isFinished, isOnlyQuoted } = await previewInHand(stage, head);
         previews.set(head, shorten(text, chars));
         // The last few characters of a cut part may be broken.
-        return !isWhole && text.length < chars + 10 ? [head] : [];
+        return !isWhole && !isFinished && (isOnlyQuoted || text.length < chars + 10) ? [head] : [];
       });
     pending = (await Promise.all(reading)).flat();
   }
@@ -73,17 +74,17 @@ function needsOf(head: Head, step: { plain: number; html: number }): Need[] {
   });
 }
 
-async function previewInHand({ signal }: Stage, head: Head): Promise<{ text: string; isWhole: boolean }> {
+async function previewInHand({ signal }: Stage, head: Head): Promise<Preview & { isWhole: boolean }> {
   const root = usableStructure(head);
   if (!root) {
     const raw = head.sections.get('') ?? Buffer.alloc(0);
     const parsed = await runJob(signal, 'parseMessage', raw);
-    const text = await runJob(signal, 'renderPreview', layOut(parsed.root).blocks, parsed.sections);
-    return { text, isWhole: raw.length >= head.size };
+    const preview = await runJob(signal, 'renderPreview', layOut(parsed.root).blocks, parsed.sections);
+    return { ...preview, isWhole: raw.length >= head.size };
   }
   const blocks = layOut(root).blocks.slice(0, BLOCKS_AHEAD);
   const isCut = (part: Part): boolean => (head.sections.get(part.section)?.length ?? 0) < part.size;
   const cut = blocks.findIndex(({ kind, part }: Block) => (kind === 'text' || kind === 'calendar') && isCut(part));
   const inHand = cut < 0 ? blocks : blocks.slice(0, cut + 1);
-  return { text: await runJob(signal, 'renderPreview', inHand, head.sections), isWhole: cut < 0 };
+  return { ...(await runJob(signal, 'renderPreview', inHand, head.sections)), isWhole: cut < 0 };
 }

@@ -4,19 +4,22 @@ import { anyOf, type Filter } from '../../mailstore/search/filter.ts';
 import { LINK_HEADERS } from '../../mailstore/search/keys.ts';
 import { LinkSearch } from '../../mailstore/search/linked.ts';
 import type { Stage } from '../../mailstore/stage.ts';
-import { chunks } from '../../support/collections.ts';
-import { IDS_PER_SEARCH, THREAD_MESSAGES } from '../../support/limits.ts';
+import { chunks, groupBy } from '../../support/collections.ts';
+import { IDS_PER_SEARCH, SAME_SUBJECT_MESSAGES, THREAD_MESSAGES } from '../../support/limits.ts';
 import { mapPaced } from '../../support/pacing.ts';
 import { isAscii } from '../../support/text.ts';
 import { type Candidate, candidateOf, isPreferred, type Member, withAncestorsCounted } from './member.ts';
 
-/** Finds every message that is tied to one message by Message-ID, In-Reply-To or References, however indirectly. */
+const ALIKE_BY_ROUND = [0, SAME_SUBJECT_MESSAGES, 0, THREAD_MESSAGES];
+
+/** Finds every message that is tied to one message by its ids or by Thread-Index, however indirectly. */
 export class Conversation {
   private readonly members = new Map<number, Candidate>();
   private readonly ids = new Set<string>();
   private readonly foundIds = new Set<string>();
   /** Messages that were read but are not known to belong, by each of their ids. */
   private readonly waiting = new Map<string, Candidate[]>();
+  private readonly indexed: Candidate[] = [];
   private readonly search: LinkSearch;
   private unsearched: string[] = [];
 
@@ -29,7 +32,9 @@ export class Conversation {
 
   /** In no order. */
   async gather(seed: Head): Promise<Member[]> {
-    this.join(candidateOf(seed));
+    const first = candidateOf(seed);
+    this.indexed.push(first);
+    this.join(first);
     if (seed.threadId) await this.byThreadId(seed.threadId);
     else await this.byLinks(seed);
     return withAncestorsCounted([...this.members.values()]);
@@ -48,7 +53,7 @@ export class Conversation {
       .replace(/^(\s*(\p{L}{1,4}\s*[:：]|\[[^\]]*\]))+/u, '')
       .trim()
       .slice(0, 80);
-    for (let round = 1; this.unsearched.length; round++) {
+    for (let round = 1; round === 1 || this.unsearched.length; round++) {
       if (this.members.size > THREAD_MESSAGES) {
         const sentence = `The conversation has over ${THREAD_MESSAGES} messages, the limit, and may have more than were found.`;
         this.stage.gaps.note('', sentence);
@@ -56,10 +61,12 @@ export class Conversation {
       }
       const filters = chunks(this.unsearched, IDS_PER_SEARCH).map((ids) => this.filterFor(ids));
       this.unsearched = [];
-      // A chain in which each names only its parent grows by one message a round. The subject fetches likely
-      // members ahead; only their links make them members.
-      const heads = await this.search.next(filters, subject.length > 2 ? subject : undefined, round === 3);
+      // The subject fetches likely members; only their links make them members. At first it finds those whose ids the
+      // server cannot match. Later it gets ahead of a chain in which each names only its parent.
+      const alike = { subject, most: ALIKE_BY_ROUND[round] ?? 0 };
+      const heads = await this.search.next(filters, subject.length > 2 ? alike : undefined);
       await mapPaced(heads, (head) => this.consider(candidateOf(head)));
+      this.joinByThreadIndex();
     }
   }
 
@@ -73,7 +80,17 @@ export class Conversation {
     return anyOf(ids.flatMap(linksTo));
   }
 
+  /** Mail made from one template may share a key, so a key joins only where a reply has nothing else. */
+  private joinByThreadIndex(): void {
+    for (const [key, group] of groupBy(this.indexed, ({ threadIndex }) => threadIndex?.key)) {
+      const isOurs = group.some(({ member }) => this.members.has(member.identity));
+      if (key && isOurs && group.some(({ threadIndex }) => threadIndex?.isOnlyLink))
+        for (const one of group) this.join(one);
+    }
+  }
+
   private consider(candidate: Candidate): void {
+    if (candidate.threadIndex) this.indexed.push(candidate);
     if (candidate.ids.some((id) => this.ids.has(id))) {
       this.join(candidate);
       return;

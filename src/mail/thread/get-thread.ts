@@ -1,29 +1,26 @@
-import { runJob } from '../../content/background/run.ts';
-import type { Body } from '../../content/body.ts';
 import { currentListing } from '../../mailstore/mailboxes/listing.ts';
 import { BINS, everywhere } from '../../mailstore/mailboxes/scope.ts';
-import { type Message, readBodies } from '../../mailstore/messages/bodies.ts';
-import { readHeads, SUMMARY } from '../../mailstore/messages/heads.ts';
 import { NoSuchMessage } from '../../mailstore/messages/sections.ts';
 import { LINKS } from '../../mailstore/search/linked.ts';
-import type { Stage } from '../../mailstore/stage.ts';
 import { FINDING_SHARE, READING_SHARE } from '../../support/limits.ts';
-import { withPackedContent } from '../attachments/packed-content.ts';
 import type { Call } from '../call.ts';
 import { LINKS_NOTE } from '../read/get-message.ts';
 import { locate, type MessageAddress } from '../read/locate.ts';
+import { warningsOf } from '../read/warnings.ts';
 import { formatCursor, idOf, parseCursor } from '../results/ids.ts';
 import { keyOf, PageCache } from '../results/page-cache.ts';
 import { jsonBytes, roomBeside, rowsWithin, textWithin } from '../results/paging.ts';
 import { type Summary, summarize } from '../results/summary.ts';
 import { Conversation } from './conversation.ts';
 import { compareOrder, type Member, oldestFirst } from './member.ts';
+import { type ReadMember, readPage } from './read-page.ts';
 
 interface ThreadRow extends Summary {
   mailbox: string;
   body?: string;
   quotes_removed?: true;
   hidden_chars?: number;
+  warnings?: string[];
   /** The body goes on in get_message, from this offset. */
   next_offset?: number;
   note?: string;
@@ -36,9 +33,6 @@ interface ThreadPage {
   incomplete?: string[];
 }
 
-const REPLY = { ...SUMMARY, headerFields: [...SUMMARY.headerFields, 'in-reply-to', 'references'] };
-/** Bodies are read this many at once, and more while they are small. */
-const BATCH = { least: 25, most: 100, bytes: 500_000 };
 /** More than one page holds. Nearer the end the conversation is looked for again, so a new reply is not missed. */
 const STILL_FAR_FROM_END = 150;
 
@@ -73,7 +67,7 @@ export async function getThread(call: Call, request: MessageAddress & { cursor?:
       `${toCome - queue.length} later message(s) were deleted meanwhile, or the ones that tied them to this conversation.`,
     );
   }
-  const { read, reached, vanished } = await readPage(call.stage.until(READING_SHARE), queue);
+  const { read, reached, vanished } = await readPage(call.stage.until(READING_SHARE), keyOf(seed), members, queue);
   if (queue.length) gaps.assertAny(read);
   if (!read.length && isFirstPage) throw new NoSuchMessage(request.id, seed.folder);
   const total = gaps.allowTotal ? members.length - vanished : undefined;
@@ -89,63 +83,13 @@ export async function getThread(call: Call, request: MessageAddress & { cursor?:
   return { total, messages, next_cursor, incomplete: fields.incomplete };
 }
 
-interface ReadMember {
-  member: Member;
-  message: Message;
-  body: Body;
-  ownText: string;
-}
-
-/** Reads members in order until they fill a page. */
-async function readPage(
-  stage: Stage,
-  queue: Member[],
-): Promise<{ read: ReadMember[]; reached: number; vanished: number }> {
-  const read: ReadMember[] = [];
-  let [reached, vanished] = [0, 0];
-  for (let room = roomBeside({}); room > 0 && reached < queue.length && !(stage.signal.aborted && reached); ) {
-    const batch = nextBatch(queue.slice(reached, reached + BATCH.most));
-    const loaded = await stage.gaps.byFolder(batch, 'read', async (members, folder) => {
-      const heads = await readHeads(
-        stage,
-        folder,
-        members.map(({ uid }) => uid),
-        REPLY,
-      );
-      vanished += members.length - heads.length;
-      const reading = (await readBodies(stage, heads, 'auto')).map(async (plain) => {
-        const { body, incomplete } = await withPackedContent(stage, plain.message, plain.body);
-        const message = { ...plain.message, incomplete };
-        const { uid, headers } = message.head;
-        const hasParent = Boolean(headers.raw('in-reply-to') || headers.raw('references'));
-        const ownText = await runJob(stage.signal, 'withoutQuotedHistory', body, headers.text('subject'), hasParent);
-        return members.filter((member) => member.uid === uid).map((member) => ({ member, message, body, ownText }));
-      });
-      return (await Promise.all(reading)).flat();
-    });
-    for (const entry of loaded.sort((a, b) => oldestFirst(a.member, b.member))) {
-      read.push(entry);
-      room -= 150 + entry.ownText.length;
-    }
-    reached += batch.length;
-  }
-  return { read, reached, vanished };
-}
-
-function nextBatch(members: Member[]): Member[] {
-  let bytes = 0;
-  return members.filter(({ size }, n) => {
-    bytes += size;
-    return n < BATCH.least || bytes <= BATCH.bytes;
-  });
-}
-
 function rowOf({ message, body, ownText }: ReadMember, room: number): ThreadRow {
-  const notes = [...message.incomplete, ...(body.linksShortened && ownText.includes('](') ? [LINKS_NOTE] : [])];
+  const notes = [...message.incomplete, ...(body.linksShortened && ownText ? [LINKS_NOTE] : [])];
   const row = {
     mailbox: message.head.folder.mailbox.name,
     ...summarize(message.head),
     hidden_chars: body.hidden || undefined,
+    warnings: warningsOf(message.head, message.head.headers, body),
   };
   const whole = {
     ...row,

@@ -1,7 +1,7 @@
 // What messages show and what they have attached, with as little downloaded as possible.
 import { runJob } from '../../content/background/run.ts';
 import type { Body } from '../../content/body.ts';
-import type { LinkMode } from '../../content/html/link-addresses.ts';
+import type { LinkMode } from '../../content/html/links.ts';
 import { parseMessage } from '../../content/mime/parse.ts';
 import { allParts, hidesContent, isMultipart, type Part, type Sections } from '../../content/mime/part.ts';
 import { type Layout, layOut, sectionOf } from '../../content/mime/shown-and-attached.ts';

@@ -1,5 +1,6 @@
 import { Headers } from '../../content/mime/headers.ts';
 import { charsetHintOf, type Sections } from '../../content/mime/part.ts';
+import { AUTHOR_HEADERS } from '../../content/trust/author.ts';
 import type { FetchRequest, SectionRequest } from '../../imap/commands/fetch.ts';
 import { mapPaced } from '../../support/pacing.ts';
 import type { Folder } from '../folder.ts';
@@ -27,7 +28,7 @@ export interface HeadRequest {
 
 export const SUMMARY: HeadRequest = {
   structure: true,
-  headerFields: ['from', 'to', 'cc', 'bcc', 'subject', 'date', 'message-id', 'content-type'],
+  headerFields: ['from', 'to', 'cc', 'bcc', 'subject', 'date', 'message-id', 'content-type', ...AUTHOR_HEADERS],
 };
 
 /** Those that still exist, in no order. */

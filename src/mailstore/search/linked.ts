@@ -1,9 +1,11 @@
 // Finds messages by the headers that tie them together. What it gives are candidates, since servers match loosely.
 import { orRefusal, Refusal } from '../../imap/failures.ts';
+import { groupBy } from '../../support/collections.ts';
 import { UserError } from '../../support/errors.ts';
 import { LINK_SCAN_MESSAGES, THREAD_MESSAGES } from '../../support/limits.ts';
 import type { Folder } from '../folder.ts';
 import { type Head, type HeadRequest, readable, readHeads } from '../messages/heads.ts';
+import { identityOf } from '../messages/identity.ts';
 import { scan, scanShare } from '../messages/scan.ts';
 import { likelyNewest } from '../quirks/backwards-numbering.ts';
 import { searchUids } from '../quirks/message-limit.ts';
@@ -15,7 +17,7 @@ import { whatServerDoes } from './matches.ts';
 import { narrow } from './narrow.ts';
 
 /** The headers that tie messages together and tell copies apart. */
-export const LINKS: HeadRequest = { headerFields: [...LINK_HEADERS, 'from', 'subject', 'date'] };
+export const LINKS: HeadRequest = { headerFields: [...LINK_HEADERS, 'thread-index', 'from', 'subject', 'date'] };
 
 /** One search costs about as much as the linking headers of this many messages. */
 const HEADS_PER_SEARCH = 150;
@@ -31,6 +33,12 @@ interface Progress {
   isDone: boolean;
 }
 
+/** The newest `most` messages with a subject. Where the server cannot search for links, more are taken. */
+interface Alike {
+  subject: string;
+  most: number;
+}
+
 /** Searches the same folders round after round, and gives each message once. */
 export class LinkSearch {
   private readonly progress: Map<Folder, Progress>;
@@ -44,15 +52,15 @@ export class LinkSearch {
     this.progress = new Map(folders.map((folder) => [folder, start()]));
   }
 
-  /** The messages that may match any of `filters`. Those with `subject` come along if `isAhead`, or in case of need. */
-  async next(filters: Filter[], subject?: string, isAhead = false): Promise<Head[]> {
+  /** The messages that may match any of `filters`. Those that are `alike` come along. */
+  async next(filters: Filter[], alike?: Alike): Promise<Head[]> {
     this.faults ??= await searchFaults(this.stage, this.folders);
     const { faults } = this;
     const open = this.folders.filter((folder) => !this.progress.get(folder)?.isDone);
     const found = await this.stage.gaps.each(open, 'searched', async (folder) => {
       const progress = this.progress.get(folder) as Progress;
       try {
-        return await this.explore(folder, progress, { filters, faults, subject, isAhead });
+        return await this.explore(folder, progress, { filters, faults, alike });
       } catch (error) {
         progress.isDone = true;
         throw error;
@@ -64,10 +72,10 @@ export class LinkSearch {
   private async explore(
     folder: Folder,
     progress: Progress,
-    round: { filters: Filter[]; faults: Faults; subject: string | undefined; isAhead: boolean },
+    round: { filters: Filter[]; faults: Faults; alike: Alike | undefined },
   ): Promise<Head[]> {
     const { stage } = this;
-    const { filters, faults, subject } = round;
+    const { filters, faults, alike } = round;
     progress.searches += filters.length;
     const isCheaperWhole = (): boolean =>
       !progress.wasScanned && folder.exists <= Math.max(SMALL_FOLDER, (progress.searches - 2) * HEADS_PER_SEARCH);
@@ -87,20 +95,28 @@ export class LinkSearch {
     };
     // In the first round its size is not known yet, and searching blind saves a round trip.
     if (folder.selection.state && isCheaperWhole() && (await readWhole())) return heads;
-    const answer = await ask(stage, folder, filters, faults);
+    const withSubject = async (most = 0): Promise<number[]> => {
+      if (!alike || !most) return [];
+      const { uids } = await ask(
+        stage,
+        folder,
+        [{ kind: 'text', field: 'subject', text: alike.subject }],
+        faults,
+        Infinity,
+      );
+      return likelyNewest(folder.account.server, uids, most);
+    };
+    const [answer, likely] = await Promise.all([ask(stage, folder, filters, faults), withSubject(alike?.most)]);
     if (isCheaperWhole() && (await readWhole())) return heads;
 
-    let { uids } = answer;
+    const uids = [...answer.uids, ...likely];
     const isUncovered = answer.faults.length > 0 && !progress.wasScanned;
     if (isUncovered) {
       const scanned = await scanInstead(stage, folder, this.folders, answer.faults);
       keep(scanned.heads);
       Object.assign(progress, { wasScanned: true, isDone: scanned.isWhole });
       if (scanned.isWhole) return heads;
-    }
-    if (subject && (round.isAhead || isUncovered)) {
-      const alike = await ask(stage, folder, [{ kind: 'text', field: 'subject', text: subject }], faults, Infinity);
-      uids = [...uids, ...likelyNewest(folder.account.server, alike.uids, THREAD_MESSAGES)];
+      uids.push(...(await withSubject(THREAD_MESSAGES)));
     }
     keep(
       await readHeads(
@@ -114,34 +130,40 @@ export class LinkSearch {
   }
 }
 
-/** The message with this Message-ID in the first folder that has one. */
+/** The messages with this Message-ID, each once, those of the first folder first. Only the first is read as `request`. */
 export async function findByMessageId(
   stage: Stage,
   folders: Folder[],
   id: string,
   request: HeadRequest,
-): Promise<Head | undefined> {
+): Promise<Head[]> {
   const faults = await searchFaults(stage, folders);
   const isIt = ({ headers }: Head): boolean => headers.messageIds('message-id')[0] === id;
-  const lookIn = async (folder: Folder): Promise<Head | undefined> => {
+  const readAsAsked = new Set<Head>();
+  const lookIn = async (folder: Folder): Promise<Head[]> => {
     const answer = await ask(stage, folder, [{ kind: 'link', header: 'message-id', id }], faults);
     const isLikely = !answer.faults.length && answer.uids.length <= LIKELY_HITS;
     const heads = answer.faults.length
       ? (await scanInstead(stage, folder, folders, answer.faults)).heads
       : await readHeads(stage, folder, answer.uids, isLikely ? request : LINKS);
-    const [head] = readable(stage, heads, false)
+    for (const head of isLikely ? heads : []) readAsAsked.add(head);
+    return readable(stage, heads, false)
       .filter(isIt)
       .sort((a, b) => b.uid - a.uid);
-    return head && !isLikely ? (await readHeads(stage, folder, [head.uid], request))[0] : head;
   };
-  // Most are found in these, which spares the server a search of all the others.
-  const usual = folders.filter(({ mailbox }) => /^(inbox|sent|all)$/.test(mailbox.role ?? ''));
-  const results: (Head | undefined)[] = [];
-  for (const some of [usual, folders.filter((folder) => !usual.includes(folder))]) {
-    if (!results.some(Boolean)) results.push(...(await stage.gaps.each(some, 'searched', lookIn)));
-  }
+  const isUsual = ({ mailbox }: Folder): number => Number(/^(inbox|sent|all)$/.test(mailbox.role ?? ''));
+  const results = await stage.gaps.each(
+    folders.toSorted((a, b) => isUsual(b) - isUsual(a)),
+    'searched',
+    lookIn,
+  );
   stage.gaps.assertAny(results);
-  return results.find(Boolean);
+  const [first, ...others] = [...groupBy(results.flat(), identityOf).values()].flatMap(([head]) => head ?? []);
+  if (!first) return [];
+  return [
+    ...(readAsAsked.has(first) ? [first] : await readHeads(stage, first.folder, [first.uid], request)),
+    ...others,
+  ];
 }
 
 /** What the server finds. With `faults`, that need not be all. */

@@ -3,7 +3,7 @@
 import { mapPaced } from '../../support/pacing.ts';
 import { oneLine } from '../../support/text.ts';
 import { readBodies } from '../messages/bodies.ts';
-import { type Head, readable } from '../messages/heads.ts';
+import { type Head, placeOf, readable } from '../messages/heads.ts';
 import { countingNeeds, uuencodingNeeds } from '../messages/paper-clips.ts';
 import { fetchNeeds } from '../messages/sections.ts';
 import type { Stage } from '../stage.ts';
@@ -20,6 +20,8 @@ export async function passing(stage: Stage, filter: Filter, candidates: Head[]):
   await mapPaced(await readBodies(stage, undecided, 'all', false), ({ message, body }) => {
     const text = oneLine([body.text, ...message.attachments.map(({ part }) => part.filename)].join(' '));
     verdicts.set(message.head, evaluate(filter, message.head, text));
+    if (message.incomplete.length && !verdicts.get(message.head))
+      stage.gaps.note(placeOf(stage, message.head), 'Not wholly checked: $, which is too large. It may match.');
   });
   return heads.filter((head) => verdicts.get(head));
 }

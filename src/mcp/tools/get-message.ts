@@ -9,7 +9,7 @@ export const tool = defineTool({
   input: {
     ...message,
     offset,
-    links: z.enum(['auto', 'all']).default('auto').describe('auto shortens links to hosts in link-heavy mail'),
+    links: z.enum(['auto', 'all']).default('auto').describe('auto leaves out the addresses of minor links'),
     all_headers: z.boolean().optional().describe('Every header, not only the usual ones'),
   },
   async run(call, input) {

@@ -1,7 +1,7 @@
 import { decodeHtml } from '../../body.ts';
+import { describeCalendar } from '../../calendar/describe.ts';
 import { htmlToText } from '../../html/render.ts';
 import { splitUuencoded } from '../../mime/uuencoded.ts';
-import { describeCalendar } from '../../text/calendar.ts';
 import { decodeFile } from '../../text/unlabelled.ts';
 import { innerFile, type Reading, type Source } from '../reader.ts';
 
