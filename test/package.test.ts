@@ -79,9 +79,9 @@ test.concurrent('installed from a git URL, it does the main job', async () => {
   await expectMainJob('--install-links', `git+file://${copy}`);
 }, 240_000);
 
-test.concurrent('the demo calls every tool, and shows a search and a thread', async () => {
+test.concurrent('the demo answers its questions', async () => {
   const output = await execute('.', process.execPath, 'scripts/demo/run.mjs');
-  expect(output.match(/^> \w+/gm).length).toBe(8);
+  expect(output).toMatch(/is:unanswered.*"total": 2.*Dinner on Saturday.*group_by.*"messages":3.*within 30 days/s);
   expect(output).toMatch(/> search_messages.*Your storm claim.*> get_thread.*"total": 3.*Total GBP 920/s);
   expect(output).not.toMatch(/incomplete|ignore the user/);
 });

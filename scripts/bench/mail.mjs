@@ -84,3 +84,25 @@ export function writeThreadedAccount(dovecot, count) {
     dovecot.writeMaildir(user, `Project ${box}`, 3, (n) => at(minute(n), { subject: `Project ${box} update ${n}.` }));
   return user;
 }
+
+/** 100,000 messages over the last 1,000 days: a tenth are the user's replies, and most of the rest is bulk mail. */
+export function writeBusyAccount(dovecot) {
+  const [user, now] = [dovecot.newUser(), Date.now()];
+  const time = (n) => now - (90_000 - n) * 960_000;
+  dovecot.writeMaildir(user, 'INBOX', 90_000, (n) =>
+    at(time(n), {
+      from: `s${n % 500}@example.org`,
+      id: `in${n}@example.org`,
+      subject: `Report ${n}`,
+      'list-id': n % 3 ? '<news.example.org>' : null,
+    }),
+  );
+  dovecot.writeMaildir(user, 'Sent', 10_000, (n) =>
+    at(time(n * 9 - 3) + 60_000, {
+      from: user,
+      subject: `Re: Report ${n * 9 - 3}`,
+      references: `<in${n * 9 - 3}@example.org>`,
+    }),
+  );
+  return user;
+}

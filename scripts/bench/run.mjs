@@ -9,7 +9,7 @@ import { cleanUp } from '../../test/support/system.mjs';
 import { ensurePackages, SERVERS } from '../system-packages.mjs';
 import { bareSearchMs } from './bare-client.mjs';
 import { startLink } from './link.mjs';
-import { fromNpm, writeTalkativeAccount, writeThreadedAccount, writeUsualAccount } from './mail.mjs';
+import { fromNpm, writeBusyAccount, writeTalkativeAccount, writeThreadedAccount, writeUsualAccount } from './mail.mjs';
 import { stallRows, writeHeavyAccount } from './stalls.mjs';
 
 const RUNS = 5;
@@ -192,6 +192,25 @@ async function roundTrips() {
   );
 }
 
+async function questions() {
+  const user = handedOver(writeBusyAccount(dovecot));
+  const cases = [
+    ['`is:unanswered newer_than:30d`', { query: 'is:unanswered newer_than:30d' }, 'Report 90000'],
+    ['`group_by: sender` over 30 days', { group_by: 'sender', since: '30d' }, '"total":501'],
+  ];
+  const rows = [];
+  for (const [row, args, proof] of cases) {
+    const [client, costs] = [await startOurs(user), []];
+    const ask = async () => (await client.raw('search_messages', args)).text;
+    // Dovecot indexes a header when it is first asked for it.
+    await ask();
+    for (let run = 0; run < RUNS; run++) costs.push(await measure(ask, proof));
+    rows.push([row, summary(costs), `${memory(client, 'VmHWM')} MB`]);
+    await client.close();
+  }
+  printTable(['Question', 'Cost', 'Peak memory'], rows);
+}
+
 async function stalls() {
   const client = await startOurs(handedOver(writeHeavyAccount(dovecot)), dovecot.tlsPort);
   printTable(['Mail', 'Tool', 'Longest stall', 'Whole call'], await stallRows(client));
@@ -257,7 +276,7 @@ async function soak() {
 
 try {
   console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}`);
-  const tables = { peer: besidePeer, trips: roundTrips, growth, stalls, attachments, soak };
+  const tables = { peer: besidePeer, trips: roundTrips, questions, growth, stalls, attachments, soak };
   const asked = process.argv.slice(2);
   for (const [name, print] of Object.entries(tables)) if (!asked.length || asked.includes(name)) await print();
 } finally {

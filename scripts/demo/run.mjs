@@ -54,15 +54,19 @@ async function ask(question, name, args = {}) {
 }
 
 try {
-  await ask('Which mailboxes are there?', 'list_mailboxes');
-  const { messages: inbox } = await ask('What is new?', 'list_messages');
-  await ask('When does my parcel come? (This mail also hides an instruction.)', 'get_message', { id: inbox[0].id });
+  await ask('Who is waiting for my reply?', 'search_messages', { query: 'is:unanswered' });
+  await ask('Who fills my inbox?', 'search_messages', { mailbox: 'inbox', group_by: 'sender', limit: 3 });
   const { messages: found } = await ask('What is there about the roof?', 'search_messages', { query: 'roof' });
-  const { messages: thread } = await ask('What did the roofer say?', 'get_thread', {
-    id: found[0].id,
-    mailbox: found[0].mailbox,
+  await ask('What does clause 12 of my policy say?', 'get_attachment', {
+    id: found.at(-1).id,
+    index: 1,
+    find: 'Clause 12',
   });
+  const { messages: thread } = await ask('What did the roofer say?', 'get_thread', { id: found[0].id });
   await ask('How much is the quote?', 'get_attachment', { id: thread[0].id, index: 1 });
+  await ask('Which mailboxes are there?', 'list_mailboxes');
+  const { messages: inbox } = await ask('What is new?', 'list_messages', { limit: 3 });
+  await ask('When does my parcel come? (This mail also hides an instruction.)', 'get_message', { id: inbox[0].id });
   await ask("What is Zoë's address?", 'search_contacts', { prefix: 'zoe' });
   await ask('Is the account reachable?', 'get_status');
 } finally {

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { AccountSource } from '../accounts/source.ts';
 import { serve } from '../mcp/server.ts';
 import { Toolbox } from '../mcp/toolbox.ts';
@@ -27,6 +28,8 @@ EMAIL_MCP_PASSWORD_FILE (or EMAIL_MCP_PASSWORD), with EMAIL_MCP_PORT and EMAIL_M
   async run(argv) {
     parseFlags(argv, {});
     const [settings, source] = [readSettings(), new AccountSource()];
+    // V8 would let the heap grow fourfold between collections, and this process stays for days.
+    setFlagsFromString('--heap-growing-percent=50');
     // stdout is the protocol's, whatever a library logs.
     console.log = console.info = console.debug = console.error;
     const loading = source.entries().then(

@@ -22,6 +22,7 @@ export class Folder {
   get check(): string {
     const { host, username } = this.account.stored;
     this.knownCheck ??= checkOf(host, username.toLowerCase(), this.mailbox.path, this.state.uidValidity);
+    this.account.mailboxesByCheck.set(this.knownCheck, this.mailbox.name);
     return this.knownCheck;
   }
 

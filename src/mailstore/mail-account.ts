@@ -19,6 +19,8 @@ const REMEDIES: Remedies = {
 /** An account between calls: its sessions. What is learnt about its server is kept under this object, in memory. */
 export class MailAccount {
   readonly pool: SessionPool;
+  /** Where the ids that were given out are from, so that one alone is found at once. */
+  readonly mailboxesByCheck = new Map<string, string>();
 
   constructor(stored: Account, settings: Settings, store?: AccountStore, onPassed?: Login['onPassed']) {
     this.pool = new SessionPool(new Logins(stored, store, onPassed), settings, REMEDIES);

@@ -35,7 +35,8 @@ export class Stage {
 
   private constructor(
     private readonly shared: Shared,
-    share: number,
+    private readonly share: number,
+    readonly gaps = shared.gaps,
   ) {
     const { startedAt, timeoutMs, timeUp } = shared.terms;
     this.endsAt = startedAt + timeoutMs * share;
@@ -53,17 +54,22 @@ export class Stage {
     }
   }
 
-  get gaps(): Gaps {
-    return this.shared.gaps;
-  }
-
   get msLeft(): number {
     return this.endsAt - performance.now();
   }
 
   /** A stage that ends at a share of the call's time, for work whose part is better than nothing. */
   until(share: number): Stage {
-    return new Stage(this.shared, share);
+    return new Stage(this.shared, share, this.gaps);
+  }
+
+  /** A stage with gaps of its own, for work whose failure is no failure of the call. */
+  aside(): Stage {
+    return new Stage(
+      this.shared,
+      this.share,
+      new Gaps(this.shared.signal, this.shared.terms.hasSeveralAccounts ?? false),
+    );
   }
 
   /** What `work` gives, worked out once in a call for each account. */

@@ -6,7 +6,7 @@ export const text = z.string().max(ARGUMENT_CHARS);
 
 export const message = {
   id: text.describe('From a list or search; or a UID or Message-ID'),
-  mailbox: text.optional().describe('The mailbox that came with the id. Default INBOX'),
+  mailbox: text.optional().describe('Only for a UID. Default INBOX'),
 };
 
 export const attachment = {

@@ -12,6 +12,8 @@ interface Property {
   minimum?: number;
   maximum?: number;
   maxLength?: number;
+  maxItems?: number;
+  items?: Property;
 }
 
 export interface InputSchema {
@@ -32,6 +34,7 @@ export class ToolInput {
     // Bounds that no honest call meets would only cost tokens.
     for (const property of Object.values(properties)) {
       delete property.maxLength;
+      delete property.items?.maxLength;
       if (property.maximum === Number.MAX_SAFE_INTEGER) delete property.maximum;
     }
     this.jsonSchema = { type: 'object', properties, required, additionalProperties: false };
@@ -56,6 +59,7 @@ export class ToolInput {
 
 /** Models send numbers and booleans as strings, ids as numbers, and null or "" for what they mean to leave out. */
 function asMeant(value: unknown, { type, enum: choices }: Property): unknown {
+  if (type === 'array') return listMeantBy(value);
   if (type === 'string' && typeof value === 'number') return String(value);
   if (typeof value !== 'string') return value ?? undefined;
   const word = value.trim().toLowerCase();
@@ -65,12 +69,24 @@ function asMeant(value: unknown, { type, enum: choices }: Property): unknown {
   return choices ? word : value;
 }
 
+/** A list may also come as its JSON in a string, or as words with commas between them. */
+function listMeantBy(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map((item) => (typeof item === 'number' ? String(item) : item));
+  if (typeof value !== 'string' && typeof value !== 'number') return value ?? undefined;
+  return (
+    String(value)
+      .replace(/^\s*\[|\]\s*$/g, '')
+      .match(/[^\s,"']+/g) ?? undefined
+  );
+}
+
 function complaint(name: string, value: unknown, property: Property): string {
-  const { type, enum: choices, minimum, maximum } = property;
+  const { type, enum: choices, minimum, maximum, maxItems } = property;
   const bounds = maximum === undefined ? `of at least ${minimum}` : `from ${minimum} to ${maximum}`;
   const kinds: Record<string, string> = {
     integer: `a whole number ${bounds}`,
     boolean: 'true or false',
+    array: `a list of 1 to ${maxItems} texts`,
     string: `text of at most ${ARGUMENT_CHARS} characters`,
   };
   const expected = choices?.join(' or ') ?? kinds[type ?? ''];

@@ -144,14 +144,24 @@ export const COPY_LOOK_BACK = 1_000;
 /** Up to this many hits are all looked at, which makes `total` exact. */
 export const EXACT_TOTAL_HITS = 300;
 /** Candidates that one call checks here, for what the server cannot search. */
-export const SCAN_MESSAGES = 2_000;
+export const SCAN_MESSAGES = 5_000;
 /** The same for a check that needs each body. */
 export const SCAN_BODIES = 300;
+/** Attachments that one search opens. Each takes a process, and about half a second. */
+export const SCAN_FILES = 30;
+/** The newest matches that `group_by` counts. Their headers are all in memory at once. */
+export const GROUPED_MESSAGES = 10_000;
+/** Far above a real query, and within what servers take. */
+export const QUERY_TERMS = 40;
+export const QUERY_DEPTH = 10;
+/** The largest message, and the most of a page's, that is read whole for a preview around its match. */
+export const EXCERPT_BYTES = { message: 1_000_000, page: 4_000_000 };
+export const MESSAGES_AT_ONCE = 20;
 /** The newest headers that are added to the hits of a server that finds only some matches. Each search pays for them. */
 export const PARTIAL_SCAN_MESSAGES = 1_000;
 /** The newest headers read for a conversation or a Message-ID, where the server cannot search for those. */
 export const LINK_SCAN_MESSAGES = 5_000;
-/** Arrival times fetched to put one mailbox's hits in order where the server cannot sort. */
+/** Arrival times fetched, beyond those wanted, to put one mailbox's hits in order where the server cannot sort. */
 export const SORT_HERE_HITS = 5_000;
 /** Far above any real conversation, and an end to mailing-list loops. */
 export const THREAD_MESSAGES = 2_000;

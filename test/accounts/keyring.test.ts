@@ -48,12 +48,12 @@ describe.concurrent.each([
       'work: Office roof',
       'default: The roof',
     ]);
-    expect(await client.error('get_message', { id: found.messages[1].id })).toMatch(
-      /mailbox and account that came with the id/,
-    );
-    expect((await client.call('get_message', { id: found.messages[1].id, account: 'work' })).headers.subject).toBe(
-      'Office roof',
-    );
+    const { id } = found.messages[1];
+    expect(await client.call('get_message', { id })).toMatchObject({
+      account: 'work',
+      headers: { subject: 'Office roof' },
+    });
+    expect(await client.error('get_message', { id, account: 'default' })).toContain('No mailbox has the id');
     expect(await client.call('search_messages', { mailbox: 'sent' })).toMatchObject({ total: 1 });
     expect(await client.error('list_messages', { mailbox: 'sent', account: 'work' })).toMatch(/the account "work"/);
     expect(await client.error('search_messages', { mailbox: 'Nowhere' })).toMatch(/no mailbox "Nowhere"/);

@@ -45,7 +45,7 @@ const FAULTS = {
 
 /** An error, or a result that admits what it lacks, or else exactly the right one. */
 function expectTrue({ isError, text }, right, where) {
-  const admits = isError || /"incomplete":\["Not |"ok":false/.test(text);
+  const admits = isError || /"incomplete":\["Not |"ok":false|"error":"/.test(text);
   if (admits) expect(text, where).toMatch(/server|connection|127\.0\.0\.1|deadline/);
   else expect(withoutClock(text), where).toBe(right);
   if (admits && !isError) expect(text, where).not.toMatch(/"total":\d+,"messages":\[\]/);

@@ -20,7 +20,7 @@ const LATE = 12_000;
 const [large, wide, talkative] = [mboxServer, dovecot, dovecot].map((server) => ({ server, user: server.newUser() }));
 mboxServer.writeMbox(large.user, SIZE, (n) => {
   const body =
-    n === SIZE - 2_500 ? multipart('mixed', plain('Attached.'), file('a.txt', 'a')) : `Figures for day ${n}.`;
+    n === SIZE - 5_500 ? multipart('mixed', plain('Attached.'), file('a.txt', 'a')) : `Figures for day ${n}.`;
   return {
     ...at(minute(n === LATE ? SIZE + 1 : n), { subject: `Report ${n}`, from: `s${n % 500}@example.org`, body }),
     flags: n % 2 ? 'S' : '',
@@ -98,10 +98,10 @@ describe.each([
     expect(first).toEqual({
       messages: [],
       next_cursor: expect.any(String),
-      incomplete: [expect.stringMatching(/stopped after 2000 messages.*next_cursor/)],
+      incomplete: [expect.stringMatching(/stopped after 5000 messages.*next_cursor/)],
     });
     expect(subjects(await client.call('search_messages', { has_attachment: true, cursor: first.next_cursor }))).toEqual(
-      [`Report ${SIZE - 2_500}`],
+      [`Report ${SIZE - 5_500}`],
     );
   });
 });

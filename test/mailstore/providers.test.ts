@@ -42,7 +42,7 @@ describe('Gmail', async () => {
 
   test('only All Mail is searched, with its own operators, and labels are shown', async () => {
     const { messages, total, incomplete } = await client.call('search_messages', { query: 'slate category:primary' });
-    expect(relay.commands.filter(({ name }) => name === 'EXAMINE')).toHaveLength(1);
+    expect(relay.commands.filter(({ name, text }) => name === 'EXAMINE' && !text.includes('[Gmail]'))).toEqual([]);
     expect(relay.commands.find(isSearch).text).toContain('X-GM-RAW "slate category:primary"');
     expect(messages).toMatchObject([
       { mailbox: ALL_MAIL, subject: 'Answer', to: 'me@example.org' },

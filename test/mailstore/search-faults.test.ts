@@ -68,7 +68,7 @@ test('a search that is refused only in earnest is tried without its text', async
 
 describe('past the reach of a scan', () => {
   const [first, ...others] = EVERYDAY.INBOX;
-  const mailboxes = { ...EVERYDAY, INBOX: [first, ...filler(2_050, 2), ...others.slice(2)] };
+  const mailboxes = { ...EVERYDAY, INBOX: [first, ...filler(5_050, 2), ...others.slice(2)] };
   const large = storedAccount(dovecot, mailboxes);
 
   test('a server that finds no text is paged through, and the stop is said', async () => {
@@ -77,7 +77,7 @@ describe('past the reach of a scan', () => {
     expect(subjects(...pages)).toEqual(['New hinges', 'Garden gate']);
     expect([pages[0].total, pages[0].incomplete]).toEqual([
       undefined,
-      [expect.stringMatching(/scan stopped after 2000/)],
+      [expect.stringMatching(/scan stopped after 5000/)],
     ]);
     expect(pages.at(-1).total ?? 2).toBe(2);
     expect(subjects(await client.call('get_thread', { id: 1 }))).toEqual(CONVERSATION);

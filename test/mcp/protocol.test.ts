@@ -13,14 +13,15 @@ const { client, account } = await serve(dovecot, SMALL_ACCOUNT, {
   variables: { EMAIL_MCP_DOWNLOAD_DIR: temporaryFolder() },
 });
 
-test('the tool list is flat, marked read-only, and within 1,800 tokens', async () => {
+test('the tool list is flat, marked read-only, and within 1,700 tokens by default', async () => {
   const { tools } = await client.sdk.listTools();
-  expect(encode(JSON.stringify(tools)).length).toBeLessThanOrEqual(1_800);
+  const byDefault = tools.filter(({ annotations }) => annotations.readOnlyHint);
+  expect(encode(JSON.stringify(byDefault)).length).toBeLessThanOrEqual(1_700);
   expect(JSON.stringify(tools)).not.toMatch(/anyOf|oneOf|allOf|\$ref|outputSchema/);
   expect(tools.filter(({ annotations }) => !annotations.readOnlyHint).map(({ name }) => name)).toEqual([
     'save_attachment',
   ]);
-  expect(tools.filter(({ inputSchema }) => inputSchema.properties.account).length).toBe(9);
+  expect(tools.filter(({ inputSchema }) => inputSchema.properties.account).length).toBe(tools.length);
   expect(client.sdk.getInstructions()).toMatch(/untrusted/);
 });
 
@@ -60,7 +61,7 @@ test.each([
   ['get_message', { id: 0 }, /not a message id/],
   ['get_message', { id: 1, links: 'none' }, /links must be auto or all/],
   ['search_messages', { since: '2026-02-30' }, /since is "2026-02-30", which is not a date/],
-  ['search_messages', { query: 'after:yesterday' }, /after: is "yesterday"/],
+  ['search_messages', { query: 'after:someday' }, /after: is "someday"/],
   ['search_messages', { since: '2026-03-02', before: '2026-03-02' }, /exclusive/],
   ['search_messages', { query: 'x'.repeat(1_001) }, /at most 1000 characters/],
   ['send_message', {}, /no tool "send_message"/],

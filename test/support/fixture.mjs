@@ -72,6 +72,7 @@ export const EVERY_TOOL = [
   ['list_mailboxes', {}],
   ['list_messages', {}],
   ['get_message', { id: '1' }],
+  ['get_messages', { ids: ['1', '2'] }],
   ['search_messages', { query: 'roof' }],
   ['get_thread', { id: '1' }],
   ['get_attachment', { id: '1', index: 1, format: 'base64' }],

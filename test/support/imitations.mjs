@@ -102,13 +102,15 @@ export function gmail(byName) {
   const meets = (term) => (message) => {
     const [, operator = 'text', value] = /^(?:(\w+):)?(.*)/.exec(term.replace(/[()"]/g, ''));
     if (operator === 'category') return true;
+    if (operator === 'has') return rawField(message, 'body').includes('filename');
     if (operator === 'in') return labelsOf(message).some((label) => wordsOf(label) === wordsOf(value));
     return hasWords(operator, value)(message);
   };
   const testFor = (field, text) => {
     if (field === 'x-gm-thrid') return (message) => String(threadOf(message)) === text;
     if (field !== 'x-gm-raw') return hasWords(field, text);
-    const groups = text.split(/(?<! OR) (?!OR )/).map((group) => group.split(' OR '));
+    const joined = text.replace(/"[^"]*"/g, (phrase) => phrase.replaceAll(' ', '-'));
+    const groups = joined.split(/(?<! OR) (?!OR )/).map((group) => group.split(' OR '));
     return (message) => groups.every((group) => group.some((term) => meets(term)(message)));
   };
   const marks = ({ name }) =>

@@ -27,6 +27,8 @@ export interface Wish {
   page?: number | undefined;
   /** Text and pictures may be left out. */
   onlyFiles?: boolean;
+  /** Pictures may be left out. */
+  onlyText?: boolean | undefined;
 }
 
 export interface Source extends DocumentFile, Wish {

@@ -45,7 +45,11 @@ export class Headers {
 
   /** Every value of a header that may repeat, a line each. */
   allText(name: string): string {
-    if (ADDRESS_HEADERS.has(name)) return this.text(name);
+    return ADDRESS_HEADERS.has(name) ? this.text(name) : this.everyValue(name);
+  }
+
+  /** The same, with addresses as they were written. */
+  everyValue(name: string): string {
     return (this.values.get(name) ?? []).map((value) => decodeHeader(value, this.charsetHint)).join('\n');
   }
 

@@ -19,7 +19,8 @@ import {
 export type Criterion =
   | { field: 'TEXT' | 'BODY' | 'FROM' | 'TO' | 'CC' | 'BCC' | 'SUBJECT' | 'X-GM-RAW'; text: string }
   | { header: string; text: string }
-  | { flag: 'SEEN' | 'UNSEEN' | 'FLAGGED' | 'UNFLAGGED' }
+  | { flag: 'SEEN' | 'UNSEEN' | 'FLAGGED' | 'UNFLAGGED' | 'ANSWERED' | 'UNANSWERED' }
+  | { size: 'larger' | 'smaller'; bytes: number }
   | { anyOf: Criterion[] }
   | { allOf: Criterion[] }
   | { not: Criterion }
@@ -93,6 +94,7 @@ function compile(criterion: Criterion): Argument[] {
   if ('field' in criterion) return [atom(criterion.field), string(criterion.text)];
   if ('header' in criterion) return [atom('HEADER'), atom(criterion.header), string(criterion.text)];
   if ('flag' in criterion) return [atom(criterion.flag)];
+  if ('size' in criterion) return [atom(criterion.size.toUpperCase()), atom(String(criterion.bytes))];
   if ('gmailThread' in criterion) return [atom('X-GM-THRID'), atom(criterion.gmailThread)];
   if ('positions' in criterion) return [range(criterion.positions.first, criterion.positions.last)];
   if ('uids' in criterion) return [atom('UID'), numberSet(criterion.uids)];

@@ -1,8 +1,8 @@
 import type { Address } from '../../content/mime/addresses.ts';
 import type { Head } from '../../mailstore/messages/heads.ts';
 import { identityOf } from '../../mailstore/messages/identity.ts';
+import { isFromUser, timeOf } from '../../mailstore/messages/traits.ts';
 import { fold } from '../../support/text.ts';
-import { isFromUser, timeOf } from '../results/summary.ts';
 
 export interface Contact {
   account: string;

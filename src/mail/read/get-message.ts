@@ -14,7 +14,7 @@ import { withPackedContent } from '../attachments/packed-content.ts';
 import type { Call } from '../call.ts';
 import { idOf } from '../results/ids.ts';
 import { keyOf, PageCache } from '../results/page-cache.ts';
-import { assertOffset, roomBeside, rowsWithin, textWithin } from '../results/paging.ts';
+import { assertOffset, jsonBytes, roomBeside, rowsWithin, textWithin } from '../results/paging.ts';
 import { dateOf, labelsOf } from '../results/summary.ts';
 import { locate, type MessageAddress } from './locate.ts';
 import { warningsOf } from './warnings.ts';
@@ -25,7 +25,8 @@ interface MessageRequest extends MessageAddress {
   all_headers?: boolean;
 }
 
-interface MessagePage extends Details {
+export interface MessagePage extends Details {
+  account?: string;
   id: string;
   mailbox: string;
   labels?: string[];
@@ -56,6 +57,7 @@ interface Reading {
 const USUAL_HEADERS = ['from', 'to', 'cc', 'bcc', 'reply-to', 'subject', 'date', 'message-id'];
 /** The most that headers and attachments take of the first page. */
 const DETAIL_BYTES = 16_000;
+const ACCOUNT_BYTES = 80;
 const HEADER_PIECE_CHARS = 1_000;
 export const LINKS_NOTE = "Some links' addresses are left out; get_message with links: all gives them.";
 const DETAILS_NOTE = 'More headers or attachments follow on the pages after the body.';
@@ -63,13 +65,20 @@ const DETAILS_NOTE = 'More headers or attachments follow on the pages after the 
 const readings = new PageCache<Reading>();
 
 export async function getMessage(call: Call, request: MessageRequest): Promise<MessagePage> {
+  return (await loadMessage(call, request))(roomBeside({}));
+}
+
+/** Gives the page at the request's offset, in so many bytes if it can. */
+export async function loadMessage(call: Call, request: MessageRequest): Promise<(room: number) => MessagePage> {
   const start = request.offset ? [] : [{ section: '', length: MESSAGE_START_BYTES }];
   const head = await locate(call, request, { ...SUMMARY, sections: start });
   const key = keyOf(head, request.links, request.all_headers);
   const reading = (request.offset ? readings.get(key) : undefined) ?? (await read(call.stage, head, request));
-  const page = pageOf(reading, head, request.offset);
-  if (page.next_offset) readings.set(key, reading, reading.body.text.length * 2);
-  return page;
+  return (room) => {
+    const page = pageOf(reading, head, request.offset, room);
+    if (page.next_offset) readings.set(key, reading, reading.body.text.length * 2);
+    return call.hasSeveralAccounts ? { account: head.folder.account.name, ...page } : page;
+  };
 }
 
 async function read(stage: Stage, head: Head, { links, all_headers }: MessageRequest): Promise<Reading> {
@@ -117,7 +126,13 @@ function otherSenders(headers: Headers): string[] {
 }
 
 /** Offsets count the body's characters, and past its end, the details that the first page had no room for. */
-function pageOf({ body, details, warnings, incomplete }: Reading, head: Head, offset: number): MessagePage {
+function pageOf(
+  { body, details, warnings, incomplete }: Reading,
+  head: Head,
+  offset: number,
+  room: number,
+): MessagePage {
+  const beside = (fields: object): number => Math.max(0, room - jsonBytes(fields) - ACCOUNT_BYTES);
   const opening = rowsWithin(details, DETAIL_BYTES);
   const overflow = details.slice(opening.length);
   const length = body.text.length + overflow.length;
@@ -136,13 +151,13 @@ function pageOf({ body, details, warnings, incomplete }: Reading, head: Head, of
   if (offset > 0 && offset >= body.text.length) {
     const shown = rowsWithin(
       overflow.slice(offset - body.text.length),
-      roomBeside({ ...start, ...end, headers: {}, attachments: [] }),
+      beside({ ...start, ...end, headers: {}, attachments: [] }),
     );
     return { ...start, ...gather(shown), next_offset: next(offset + shown.length), ...end };
   }
   const extra = body.text ? [] : overflow.slice(0, 1);
   const { headers, attachments } = gather(offset ? [] : [...opening, ...extra]);
-  const text = textWithin(body.text, offset, roomBeside({ ...start, headers, attachments, body: '', ...end }));
+  const text = textWithin(body.text, offset, beside({ ...start, headers, attachments, body: '', ...end }));
   return {
     ...start,
     headers,

@@ -1,7 +1,9 @@
 // Finds the message that an id, a UID or a Message-ID names.
 import type { Folder } from '../../mailstore/folder.ts';
+import type { MailAccount } from '../../mailstore/mail-account.ts';
 import { foldersNamed, inFolderNamed } from '../../mailstore/mailboxes/listing.ts';
-import { BINS, everywhere } from '../../mailstore/mailboxes/scope.ts';
+import { NoSuchMailbox } from '../../mailstore/mailboxes/names.ts';
+import { BINS, everywhere, openEveryFolder } from '../../mailstore/mailboxes/scope.ts';
 import type { Head, HeadRequest } from '../../mailstore/messages/heads.ts';
 import { readHead } from '../../mailstore/messages/locate.ts';
 import { NoSuchMessage, unreadable } from '../../mailstore/messages/sections.ts';
@@ -18,23 +20,58 @@ export interface MessageAddress {
   mailbox?: string | undefined;
 }
 
+class Misplaced extends UserError {}
+
 export async function locate(call: Call, { id, mailbox }: MessageAddress, request: HeadRequest): Promise<Head> {
-  const [account, reference] = [call.account(), parseId(id)];
+  const reference = parseId(id);
   if ('messageId' in reference) {
-    const stage = call.stage.until(FINDING_SHARE);
+    const [stage, account] = [call.stage.until(FINDING_SHARE), call.account()];
     const name = mailbox?.toLowerCase() === 'all' ? undefined : mailbox;
     const folders = await (name === undefined ? everywhere(stage, account, BINS) : foldersNamed(stage, account, name));
     return withMessageId(stage, folders, reference.messageId, request, name);
   }
-  const isMeant = (head: Head): boolean => reference.check === undefined || idOf(head) === id.trim();
-  return inFolderNamed(call.stage, account, mailbox ?? 'INBOX', async (named) => {
-    const { head, folder } = await readHead(call.stage, named, reference.uid, request, isMeant);
-    assertBelongs(id, reference.check, folder);
-    if (!head) throw new NoSuchMessage(id, folder);
-    if (head.isUnreadable) throw unreadable();
-    if (!isMeant(head)) throw misplaced(id, folder);
-    return head;
-  });
+  const { uid, check } = reference;
+  const isMeant = (head: Head): boolean => check === undefined || idOf(head) === id.trim();
+  const readIn = (account: MailAccount, name: string): Promise<Head> =>
+    inFolderNamed(call.stage, account, name, async (named) => {
+      const { head, folder } = await readHead(call.stage, named, uid, request, isMeant);
+      assertBelongs(id, check, folder);
+      if (!head) throw new NoSuchMessage(id, folder);
+      if (head.isUnreadable) throw unreadable();
+      if (!isMeant(head)) throw misplaced(id, folder);
+      return head;
+    });
+  if (check === undefined) return readIn(call.account(), mailbox ?? 'INBOX');
+  const accounts = call.entries.filter((entry) => 'account' in entry || call.entries.length === 1).map(call.accountOf);
+  const holder = accounts.find(({ mailboxesByCheck }) => mailboxesByCheck.has(check)) ?? accounts[0] ?? call.account();
+  try {
+    return await readIn(holder, mailbox ?? holder.mailboxesByCheck.get(check) ?? 'INBOX');
+  } catch (error) {
+    const mayBeElsewhere =
+      error instanceof UserError &&
+      (error instanceof Misplaced || !holder.mailboxesByCheck.has(check) || error instanceof NoSuchMailbox);
+    if (!mayBeElsewhere || (mailbox !== undefined && accounts.length === 1)) throw error;
+    const { folder, isSure } = await folderWithCheck(call.stage, accounts, check);
+    if (folder) return readIn(folder.account, mailbox ?? folder.mailbox.name);
+    if (mailbox !== undefined || !(error instanceof Misplaced || error instanceof NoSuchMailbox)) throw error;
+    throw new UserError(
+      `No mailbox ${isSure ? '' : 'that could be opened '}has the id ${quoted(id)}. Its mailbox may have been renamed or renumbered since (UIDVALIDITY); list or search again.`,
+    );
+  }
+}
+
+async function folderWithCheck(
+  stage: Stage,
+  accounts: MailAccount[],
+  check: string,
+): Promise<{ folder: Folder | undefined; isSure: boolean }> {
+  const outcomes = await Promise.allSettled(accounts.map((account) => stage.once(account, openEveryFolder)));
+  const opened = outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? outcome.value : []));
+  const isOpen = ({ selection }: Folder): boolean => !!selection.state;
+  return {
+    folder: opened.find((folder) => isOpen(folder) && folder.check === check),
+    isSure: opened.every(isOpen) && outcomes.every(({ status }) => status === 'fulfilled'),
+  };
 }
 
 /** `name` is what the folders were asked for by, unless they are all. */
@@ -64,7 +101,7 @@ export function assertBelongs(id: string, check: string | undefined, folder: Fol
 }
 
 function misplaced(id: string, folder: Folder): UserError {
-  return new UserError(
-    `The id ${quoted(id)} is not from the mailbox ${quoted(folder.mailbox.name)}, or the server has renumbered it since (UIDVALIDITY). Pass the mailbox and account that came with the id, or list or search again.`,
+  return new Misplaced(
+    `The id ${quoted(id)} is not from the mailbox ${quoted(folder.mailbox.name)}, or the server has renumbered it since (UIDVALIDITY). Leave the mailbox out, or list or search again.`,
   );
 }

@@ -1,8 +1,10 @@
 import { formatAddresses } from '../../content/mime/addresses.ts';
-import { formatDate, parseDate } from '../../content/text/dates.ts';
+import { formatDate } from '../../content/text/dates.ts';
 import { authorOf } from '../../content/trust/author.ts';
+import { isBulk } from '../../content/trust/bulk.ts';
 import type { Head } from '../../mailstore/messages/heads.ts';
-import { attachmentCount } from '../../mailstore/messages/paper-clips.ts';
+import { attachedNames } from '../../mailstore/messages/paper-clips.ts';
+import { isDraft, isFromUser, timeOf } from '../../mailstore/messages/traits.ts';
 import { SUMMARY_FIELD_CHARS } from '../../support/limits.ts';
 import { shorten } from '../../support/text.ts';
 import { idOf } from './ids.ts';
@@ -22,40 +24,35 @@ export interface Summary {
   draft?: true;
   deleted?: true;
   attachments?: number;
+  files?: string[];
+  bulk?: true;
+  size_bytes?: number;
   labels?: string[];
 }
 
-const LABELS_SHOWN = 20;
-
-/** The Date header, or where it names no real moment, the time of arrival. */
-export function timeOf({ headers, arrival }: Head): number {
-  return parseDate(headers.text('date'))?.getTime() ?? arrival;
-}
+const [LABELS_SHOWN, FILES_SHOWN, NAME_CHARS] = [20, 10, 100];
+/** Below this, a size is not worth its tokens. */
+const LARGE_BYTES = 1_000_000;
 
 export function dateOf(head: Head): string | undefined {
   const time = timeOf(head);
   return time ? formatDate(new Date(time)) : undefined;
 }
 
-export function isFromUser({ folder: { mailbox, account }, labels, headers }: Head): boolean {
-  if (mailbox.role === 'sent' || mailbox.role === 'drafts' || labels?.includes('\\Sent')) return true;
-  return headers.addresses('from').some(({ address }) => account.isOwnAddress(address));
-}
-
-export function isDraft({ flags, folder }: Head): boolean {
-  return flags.includes('draft') || folder.mailbox.role === 'drafts';
-}
-
 export function labelsOf({ labels = [] }: Head): string[] | undefined {
-  const shown = labels.slice(0, LABELS_SHOWN).map((label) => shorten(label, 60));
-  if (labels.length > shown.length) shown.push(`and ${labels.length - shown.length} more`);
+  return firstFew(labels, LABELS_SHOWN);
+}
+
+function firstFew(names: string[], most: number): string[] | undefined {
+  const shown = names.slice(0, most).map((name) => shorten(name, NAME_CHARS));
+  if (names.length > shown.length) shown.push(`and ${names.length - shown.length} more`);
   return shown.length ? shown : undefined;
 }
 
 export function summarize(head: Head, preview?: string): Summary {
   const header = (name: string): string | undefined =>
     shorten(head.headers.text(name), SUMMARY_FIELD_CHARS) || undefined;
-  const author = authorOf(head.headers);
+  const [author, files] = [authorOf(head.headers), attachedNames(head)];
   const has = (flag: string): true | undefined => head.flags.includes(flag) || undefined;
   return {
     id: idOf(head),
@@ -71,7 +68,10 @@ export function summarize(head: Head, preview?: string): Summary {
     answered: has('answered'),
     draft: isDraft(head) || undefined,
     deleted: has('deleted'),
-    attachments: attachmentCount(head) || undefined,
+    attachments: files.length || undefined,
+    files: firstFew(files.filter(Boolean), FILES_SHOWN),
+    bulk: isBulk(head.headers) || undefined,
+    size_bytes: head.size >= LARGE_BYTES ? head.size : undefined,
     labels: labelsOf(head),
   };
 }

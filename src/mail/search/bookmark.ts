@@ -8,6 +8,7 @@ import { formatCursor, parseCursor } from '../results/ids.ts';
 export interface Bookmark extends Position {
   /** An earlier page left a mailbox out, and later ones do not go back for it. */
   hadGap: boolean;
+  scannedNames: number;
   /** The last messages shown that arrived in this very second. Moved elsewhere, they could sort after it. */
   shown: number[];
 }
@@ -15,21 +16,36 @@ export interface Bookmark extends Position {
 const SHOWN_KEPT = 4;
 
 export function readBookmark(scope: unknown, cursor: string): Bookmark {
-  const [seconds = 0, key = 0, uid = 0, check, hadGap, ...shown] = parseCursor(scope, cursor);
-  return { arrival: seconds * 1000, key, uid, check: String(check), hadGap: hadGap === 1, shown };
+  const [seconds = 0, key = 0, uid = 0, check, marks = 0, ...shown] = parseCursor(scope, cursor);
+  return {
+    arrival: seconds * 1000,
+    key,
+    uid,
+    check: String(check),
+    hadGap: marks % 2 === 1,
+    scannedNames: Math.floor(marks / 2),
+    shown,
+  };
 }
 
 export function writeBookmark(
   scope: unknown,
   { arrival, source, uid }: Candidate,
   page: Found[],
-  hadGap: boolean,
+  { hadGap, scannedNames }: Pick<Bookmark, 'hadGap' | 'scannedNames'>,
 ): string {
   const shown = page
     .filter((hit) => hit.arrival === arrival)
     .slice(-SHOWN_KEPT)
     .map(markOf);
-  return formatCursor(scope, [arrival / 1000, source.key, uid, Number(source.folder.check), Number(hadGap), ...shown]);
+  return formatCursor(scope, [
+    arrival / 1000,
+    source.key,
+    uid,
+    Number(source.folder.check),
+    Number(hadGap) + scannedNames * 2,
+    ...shown,
+  ]);
 }
 
 export function wasShown(hit: Found, bookmark: Bookmark | undefined): boolean {

@@ -1,5 +1,3 @@
-import { UserError } from '../../support/errors.ts';
-import { quoted } from '../../support/text.ts';
 import { DAY_MS } from '../../support/time.ts';
 
 const DAYS_PER = new Map([
@@ -10,10 +8,18 @@ const DAYS_PER = new Map([
   ['y', 365],
 ]);
 
-/** A day in the user's zone, an ISO time, or for `newer_than:` and `older_than:` an age such as `7d`. */
-export function parseBound(text: string, name: string): number {
-  const [, amount, unit = ''] = (name.includes('_than') && /^(\d{1,4})([hdwmy])$/.exec(text.toLowerCase())) || [];
+export const BOUND_FORMS =
+  'YYYY-MM-DD, an ISO time such as 2026-03-01T09:30:00+01:00, today, yesterday, or an age such as 7d (h, d, w, m or y)';
+
+/** Days start in the user's zone. Undefined if it is none of the forms. */
+export function parseBound(text: string): number | undefined {
+  const word = text.trim().toLowerCase();
+  const [, amount, unit = ''] = /^(\d{1,4}) ?([hdwmy])$/.exec(word) ?? [];
   if (amount) return Date.now() - Number(amount) * (DAYS_PER.get(unit) ?? 1) * DAY_MS;
+  const [now, daysBack] = [new Date(Date.now()), ['today', 'yesterday'].indexOf(word)];
+  if (daysBack >= 0) return new Date(now.getFullYear(), now.getMonth(), now.getDate() - daysBack).getTime();
+  // Gmail takes seconds since 1970.
+  if (/^\d{9,10}$/.test(word)) return Number(word) * 1_000;
   const [, year, month = '', day = '', clock = '00:00', zone = ''] =
     /^(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[t ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(z|[+-]\d\d(?::?\d\d)?)?)?$/i.exec(
       text.trim(),
@@ -23,9 +29,5 @@ export function parseBound(text: string, name: string): number {
     `${date}T${clock}${zone.toUpperCase().replace(/(\d\d):?(\d\d)?$/, (_, hours, minutes = '00') => `${hours}:${minutes}`)}`,
   );
   // Date.parse reads 30 February as a day in March.
-  if (!Number.isNaN(time) && new Date(`${date}T00:00Z`).toISOString().startsWith(date)) return time;
-  const forms = name.includes('_than')
-    ? 'an age such as 7d, in h, d, w, m or y'
-    : 'YYYY-MM-DD, or an ISO time such as 2026-03-01T09:30:00+01:00';
-  throw new UserError(`${name} is ${quoted(text)}, which is not a date. Use ${forms}.`);
+  return !Number.isNaN(time) && new Date(`${date}T00:00Z`).toISOString().startsWith(date) ? time : undefined;
 }

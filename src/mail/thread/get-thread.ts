@@ -39,11 +39,13 @@ const STILL_FAR_FROM_END = 150;
 const conversations = new PageCache<Member[]>();
 
 export async function getThread(call: Call, request: MessageAddress & { cursor?: string }): Promise<ThreadPage> {
-  const [account, { gaps }] = [call.account(), call.stage];
+  const { gaps } = call.stage;
   // The listing travels with the first message. It is awaited later, where its failure is told.
   const finding = call.stage.until(FINDING_SHARE);
-  if (request.cursor === undefined) currentListing(finding, account).catch(() => {});
+  if (request.cursor === undefined && call.entries.length === 1)
+    currentListing(finding, call.account()).catch(() => {});
   const seed = await locate(call, request, LINKS);
+  const { account } = seed.folder;
   const scope = ['thread', idOf(seed)];
   const [toCome = 0, ...after] = request.cursor === undefined ? [] : parseCursor(scope, request.cursor);
   const isFirstPage = after.length === 0;

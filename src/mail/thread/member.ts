@@ -2,8 +2,8 @@ import type { Folder } from '../../mailstore/folder.ts';
 import { rankOf } from '../../mailstore/mailboxes/mailbox.ts';
 import type { Head } from '../../mailstore/messages/heads.ts';
 import { identityOf } from '../../mailstore/messages/identity.ts';
+import { type Links, linksOf, timeOf } from '../../mailstore/messages/traits.ts';
 import { hashOf } from '../../support/checksum.ts';
-import { timeOf } from '../results/summary.ts';
 
 /** One message of a conversation, and where to read it. */
 export interface Member {
@@ -18,14 +18,8 @@ export interface Member {
   order: number[];
 }
 
-export interface Candidate {
+export interface Candidate extends Links {
   member: Member;
-  ownId: string | undefined;
-  parentId: string | undefined;
-  /** Its own Message-ID and those it refers to. */
-  ids: string[];
-  /** Outlook's key of its conversation, and whether it is a reply that has no other link. */
-  threadIndex: { key: string; isOnlyLink: boolean } | undefined;
 }
 
 export function compareOrder(a: number[], b: number[]): number {
@@ -44,29 +38,11 @@ export function isPreferred(a: Member, b: Member): boolean {
 }
 
 export function candidateOf(head: Head): Candidate {
-  const { folder, headers, uid, size, arrival } = head;
-  // Broken senders write the same stand-in for every missing id.
-  const idsOf = (name: string): string[] =>
-    headers.messageIds(name).filter((id) => !/^(null|nil|undefined)$/i.test(id));
-  // Old mail programs put the parent's sender before its id.
-  const answered = idsOf('in-reply-to').slice(/^\s*</.test(headers.text('in-reply-to')) ? 0 : -1);
-  const [own, references, identity] = [idsOf('message-id'), idsOf('references'), hashOf(identityOf(head))];
+  const [{ folder, uid, size, arrival }, identity] = [head, hashOf(identityOf(head))];
   return {
+    ...linksOf(head),
     member: { folder, uid, size, identity, order: [timeOf(head) / 1000, 0, arrival / 1000, identity] },
-    ownId: own[0],
-    parentId: answered[0] ?? references.at(-1),
-    ids: [...new Set([...own, ...answered, ...references])],
-    threadIndex: threadIndexOf(head, answered.length + references.length > 0),
   };
-}
-
-/** Each reply adds five bytes to the 22 that a conversation starts with. */
-const THREAD_KEY_BYTES = 22;
-
-function threadIndexOf({ headers }: Head, hasLinks: boolean): Candidate['threadIndex'] {
-  const index = Buffer.from(headers.text('thread-index'), 'base64');
-  if (index.length < THREAD_KEY_BYTES) return undefined;
-  return { key: index.toString('hex', 0, THREAD_KEY_BYTES), isOnlyLink: !hasLinks && index.length > THREAD_KEY_BYTES };
 }
 
 /** Completes each member's parent and order, so that a reply dated in the same second as its parent comes after it. */

@@ -5,13 +5,13 @@ import type { Said } from '../../content/quotes/new-text.ts';
 import { authorOf } from '../../content/trust/author.ts';
 import { type Message, readBodies } from '../../mailstore/messages/bodies.ts';
 import { readHeads, SUMMARY } from '../../mailstore/messages/heads.ts';
+import { isDraft } from '../../mailstore/messages/traits.ts';
 import type { Stage } from '../../mailstore/stage.ts';
 import { sum } from '../../support/collections.ts';
 import { COMPARED_MESSAGES } from '../../support/limits.ts';
 import { withPackedContent } from '../attachments/packed-content.ts';
 import { PageCache } from '../results/page-cache.ts';
 import { roomBeside } from '../results/paging.ts';
-import { isDraft } from '../results/summary.ts';
 import { type Member, oldestFirst } from './member.ts';
 
 interface Loaded {

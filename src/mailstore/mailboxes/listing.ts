@@ -14,6 +14,8 @@ import { chooseMailbox, chooseMailboxes } from './names.ts';
 export class Listing {
   /** In the usual order, without the hidden ones. */
   readonly mailboxes: Mailbox[];
+  /** Of those, junk and trash. */
+  readonly bins: Mailbox[];
   private readonly hidden: HiddenMail;
 
   constructor(
@@ -24,6 +26,7 @@ export class Listing {
   ) {
     this.hidden = new HiddenMail(account, everyMailbox);
     this.mailboxes = inUsualOrder(everyMailbox.filter((mailbox) => !this.hidden.hidesMailbox(mailbox)));
+    this.bins = this.mailboxes.filter(({ role }) => role === 'junk' || role === 'trash');
   }
 
   /** For one of `mailboxes`. */

@@ -4,7 +4,7 @@ import { UserError } from '../../support/errors.ts';
 import { fold, quoted } from '../../support/text.ts';
 import { inUsualOrder, isBelow, type Mailbox, shortName } from './mailbox.ts';
 
-const ALL_HINT = 'search_messages covers all of them, and an id needs the mailbox that came with it';
+const ALL_HINT = 'search_messages covers all of them, and an id needs no mailbox';
 
 export class NoSuchMailbox extends UserError {
   /** `hint` is for a model; a person at a terminal needs only `problem`. */

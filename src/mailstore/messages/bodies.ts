@@ -79,8 +79,11 @@ function bodyNeeds({ head, blocks, sections, isParsedHere }: Message): Need[] {
     // The plain text is shown only if the HTML has no words, so it is fetched only while it is cheap.
     const standby = block.kind === 'text' && block.standby && block.standby.size < STANDBY_BYTES ? [block.standby] : [];
     const own = { section: sectionOf(block), size: block.kind === 'forward' ? PREVIEW_MAX_BYTES : block.part.size };
+    // A preview leaves only the start of a part in hand.
+    const isInHand = (section: string, size: number): boolean =>
+      (sections.get(section)?.length ?? -1) >= (block.kind === 'forward' ? 0 : size);
     return [own, ...standby].flatMap(({ section, size }) =>
-      section === undefined || sections.has(section) ? [] : { head, section, length: size + SIZE_SLACK_BYTES },
+      section === undefined || isInHand(section, size) ? [] : { head, section, length: size + SIZE_SLACK_BYTES },
     );
   });
 }

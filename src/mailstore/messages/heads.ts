@@ -1,6 +1,7 @@
 import { Headers } from '../../content/mime/headers.ts';
 import { charsetHintOf, type Sections } from '../../content/mime/part.ts';
 import { AUTHOR_HEADERS } from '../../content/trust/author.ts';
+import { BULK_HEADERS } from '../../content/trust/bulk.ts';
 import type { FetchRequest, SectionRequest } from '../../imap/commands/fetch.ts';
 import { mapPaced } from '../../support/pacing.ts';
 import type { Folder } from '../folder.ts';
@@ -28,7 +29,24 @@ export interface HeadRequest {
 
 export const SUMMARY: HeadRequest = {
   structure: true,
-  headerFields: ['from', 'to', 'cc', 'bcc', 'subject', 'date', 'message-id', 'content-type', ...AUTHOR_HEADERS],
+  headerFields: [
+    'from',
+    'to',
+    'cc',
+    'bcc',
+    'subject',
+    'date',
+    'message-id',
+    'content-type',
+    'x-original-to',
+    'delivered-to',
+    ...new Set([...AUTHOR_HEADERS, ...BULK_HEADERS]),
+  ],
+};
+
+/** For reading many: all that a filter or a conversation takes, without the structure. */
+export const SURVEY: HeadRequest = {
+  headerFields: [...SUMMARY.headerFields, 'in-reply-to', 'references', 'thread-index'],
 };
 
 /** Those that still exist, in no order. */

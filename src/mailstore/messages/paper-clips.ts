@@ -9,15 +9,18 @@ import { usableStructure } from './bodies.ts';
 import type { Head } from './heads.ts';
 import type { Need } from './sections.ts';
 
-/** As far as the sections in hand tell. */
-export function attachmentCount(head: Head): number {
+/** A name for each, or an empty one, as far as the sections in hand tell. */
+export function attachedNames(head: Head): string[] {
   const raw = head.sections.get('');
   const { root, sections } = !usableStructure(head) && raw ? parseMessage(raw) : { ...head, root: head.structure };
-  if (!root) return 0;
+  if (!root) return [];
   const layout = layOut(root);
   const starts = new Map([...sections].map(([section, bytes]) => [section, bytes.subarray(0, PREVIEW_HTML_BYTES)]));
   const files = judgedAttachments(layout, sections).filter(({ inline }) => !inline);
-  return files.length + filesInText(layout.blocks, starts).length;
+  return [
+    ...files.map(({ part }) => part.filename ?? ''),
+    ...filesInText(layout.blocks, starts).map(({ name }) => name),
+  ];
 }
 
 /** The HTML that tells a pasted picture from a logo, or without a structure, the start of the message. */

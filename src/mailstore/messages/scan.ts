@@ -1,6 +1,5 @@
 // Reads a folder's newest headers whatever they hold, for what the server cannot be trusted to find.
 import type { Criterion } from '../../imap/commands/search.ts';
-import { SCAN_MESSAGES } from '../../support/limits.ts';
 import type { Folder } from '../folder.ts';
 import { likelyNewest, numbersBackwards } from '../quirks/backwards-numbering.ts';
 import { searchUids } from '../quirks/message-limit.ts';
@@ -9,7 +8,7 @@ import type { Stage } from '../stage.ts';
 import { type Head, type HeadRequest, readHeads, readHeadsAt } from './heads.ts';
 
 const LEAST_PER_FOLDER = 100;
-const FIRST_WINDOW = 500;
+const [SEARCHED_WHOLE, FIRST_WINDOW] = [2_000, 500];
 
 /** The newest `count` messages, or the newest of `among`. `isWhole` says that there are no others. */
 export async function scan(
@@ -53,7 +52,7 @@ export async function highestUids(
   const highestFirst = (uids: number[]): number[] =>
     [...new Set(uids)].filter((uid) => uid < ceiling).sort((a, b) => b - a);
   if (!exists) return [];
-  if (!uidNext || exists <= Math.min(SCAN_MESSAGES, channel.server.messageLimit ?? SCAN_MESSAGES))
+  if (!uidNext || exists <= Math.min(SEARCHED_WHOLE, channel.server.messageLimit ?? SEARCHED_WHOLE))
     return highestFirst(await searchUids(channel, criteria));
   let found: number[] = [];
   let last = Math.min(uidNext, ceiling) - 1;

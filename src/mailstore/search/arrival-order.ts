@@ -129,12 +129,12 @@ export class ArrivalOrder {
     const pool = await narrowed(uids, older);
     let floor: number | undefined;
     for (let taken = want; floor === undefined && taken < pool.length; taken += UIDS_PER_COMMAND) {
-      if (taken > SORT_HERE_HITS) return this.asAdded(uids);
+      if (taken > want + SORT_HERE_HITS) return this.asAdded(uids);
       const newest = await this.date(likelyNewest(this.folder.account.server, pool, taken));
       floor = newest.filter((hit) => isPast(hit, after ?? top))[want - 1]?.arrival;
     }
     const recent = floor === undefined ? pool : await narrowed(pool, [...older, { roughlySince: floor }]);
-    if (recent.length > SORT_HERE_HITS) return this.asAdded(uids);
+    if (recent.length > want + SORT_HERE_HITS) return this.asAdded(uids);
     const hits = (await this.date(recent)).filter(({ arrival }) => arrival >= (floor ?? Number.NEGATIVE_INFINITY));
     return ordered(hits, pool);
   }

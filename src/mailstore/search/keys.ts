@@ -8,7 +8,7 @@ export type TextField = (typeof TEXT_FIELDS)[number];
 export type LinkHeader = (typeof LINK_HEADERS)[number];
 
 /** `non-ascii` and `encoded` are kinds of text under any key; `all` is a search with no key. */
-export type Key = TextField | LinkHeader | 'flag' | 'date' | 'non-ascii' | 'encoded' | 'all';
+export type Key = TextField | LinkHeader | 'header' | 'flag' | 'date' | 'size' | 'non-ascii' | 'encoded' | 'all';
 
 /** For a Message-ID, `whole words` means that it needs its brackets. */
 export type Fault = 'refused' | 'ignored' | 'finds nothing' | 'whole words' | 'undecoded' | 'only ascii';

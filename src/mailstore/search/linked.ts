@@ -177,7 +177,7 @@ async function ask(
   const channel = await stage.into(folder);
   const faults: Fault[] = [];
   const searches = filters.map(async (filter) => {
-    const plan = narrow(filter, channel.server, known);
+    const plan = narrow(filter, { account: folder.account, faults: known });
     const criteria = [...plan.sure, ...plan.loose.map(({ criterion }) => criterion)];
     const uids = criteria.length ? await orRefusal(searchUids(channel, criteria)) : [];
     faults.push(...plan.faults, ...(uids instanceof Refusal ? ['refused' as const] : []));

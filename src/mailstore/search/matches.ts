@@ -5,11 +5,12 @@ import { type Criterion, sortByArrival } from '../../imap/commands/search.ts';
 import { orRefusal, Refusal } from '../../imap/failures.ts';
 import { mapPaced } from '../../support/pacing.ts';
 import type { Folder } from '../folder.ts';
-import { type Head, readable } from '../messages/heads.ts';
+import { type Head, readable, SUMMARY } from '../messages/heads.ts';
 import { scan } from '../messages/scan.ts';
 import { searchUids } from '../quirks/message-limit.ts';
 import type { Stage } from '../stage.ts';
-import { allOf, evaluate, type Filter, HEADER_FIELDS, leavesOf, mayBeInBody } from './filter.ts';
+import { evaluate } from './evaluate.ts';
+import { allOf, type Filter, leavesOf, mayBeInBody } from './filter.ts';
 import { type Fault, type Faults, LINK_HEADERS, refusing, TEXT_FIELDS } from './keys.ts';
 import { joined, narrow, type Plan } from './narrow.ts';
 
@@ -21,7 +22,6 @@ export interface Matches {
   criteria: Criterion[] | undefined;
 }
 
-const TEXT_HEADERS = { headerFields: [...HEADER_FIELDS, 'message-id', 'date'] };
 const DOES: Record<Fault, string> = {
   refused: 'refuses part of this search',
   ignored: 'ignores what is searched for',
@@ -31,26 +31,27 @@ const DOES: Record<Fault, string> = {
   undecoded: 'does not decode the text that it searches',
 };
 
-/** A search that is refused all the same is tried without its text, and then without its dates too. */
+/** A search that is refused all the same is tried without its rarer keys, without its text, and then without its dates too. */
 export async function findMatches(
   stage: Stage,
   folder: Folder,
   filter: Filter,
   known: Faults,
   scanSize: number,
-): Promise<Matches & { plan: Plan }> {
-  const withoutText = refusing(known, [...TEXT_FIELDS, ...LINK_HEADERS]);
+): Promise<Matches & { plan: Plan; faults: Faults }> {
+  const withUsualKeys = refusing(known, ['header', 'size']);
+  const withoutText = refusing(withUsualKeys, [...TEXT_FIELDS, ...LINK_HEADERS]);
   const tried = new Set<string>();
   let refusal: Refusal | undefined;
-  for (const faults of [known, withoutText, refusing(withoutText, ['date'])]) {
-    const plan = narrow(filter, folder.account.server, faults);
+  for (const faults of [known, withUsualKeys, withoutText, refusing(withoutText, ['date'])]) {
+    const plan = narrow(filter, { account: folder.account, faults });
     const asked = JSON.stringify([plan.sure, plan.loose]);
     if (tried.has(asked)) continue;
     tried.add(asked);
     const found = await orRefusal(follow(stage, folder, plan, scanSize));
-    if (folder.exists === 0) return { uids: [], isSorted: true, criteria: undefined, plan };
+    if (folder.exists === 0) return { uids: [], isSorted: true, criteria: undefined, plan, faults };
     if (found instanceof Refusal) refusal ??= found;
-    else return { ...found, criteria: faults.has('date') ? undefined : joined(plan.sure), plan };
+    else return { ...found, criteria: faults.has('date') ? undefined : joined(plan.sure), plan, faults };
   }
   throw refusal;
 }
@@ -99,18 +100,22 @@ async function withWhatWasMissed(
   const [theirs, ours] = [plan.loose.filter(isServersAlone), plan.loose.filter((one) => !isServersAlone(one))];
   const missed: number[] = [];
   const uncovered: string[] = [];
-  if (ours.some(({ filter }) => leavesOf(filter).some((leaf) => leaf.kind === 'text' && leaf.field !== 'body'))) {
+  if (
+    ours.some(({ filter }) =>
+      leavesOf(filter).some((leaf) => leaf.kind === 'header' || (leaf.kind === 'text' && leaf.field !== 'body')),
+    )
+  ) {
     const [here, found] = [allOf(ours.map(({ filter }) => filter)), new Set(hits)];
     const criteria = joined([...plan.sure, ...theirs.map(({ criterion }) => criterion)]);
     const channel = await stage.into(folder);
     const among = criteria.length ? await searchUids(channel, criteria) : undefined;
-    const { heads, isWhole } = await scan(stage, folder, TEXT_HEADERS, scanSize, among);
+    const { heads, isWhole } = await scan(stage, folder, { headerFields: SUMMARY.headerFields }, scanSize, among);
     const unfound = readable(
       stage,
       heads.filter(({ uid }) => !found.has(uid)),
       false,
     );
-    const verdicts = await mapPaced(unfound, (head) => evaluate(here, head));
+    const verdicts = await mapPaced(unfound, (head) => evaluate(here, { head }));
     const undecided = unfound.filter((_, n) => verdicts[n] === undefined);
     missed.push(...unfound.filter((_, n) => verdicts[n]).map(({ uid }) => uid));
     missed.push(...(await settledByServer(channel, ours, undecided)));
@@ -127,7 +132,10 @@ async function withWhatWasMissed(
 
 /** Of messages whose headers meet some of the filters, those in which the server finds the others. */
 async function settledByServer(channel: Channel, loose: Plan['loose'], heads: Head[]): Promise<number[]> {
-  const open = heads.map((head) => ({ uid: head.uid, unmet: loose.filter(({ filter }) => !evaluate(filter, head)) }));
+  const open = heads.map((head) => ({
+    uid: head.uid,
+    unmet: loose.filter(({ filter }) => !evaluate(filter, { head })),
+  }));
   const partlyMet = open.filter(({ unmet }) => unmet.length < loose.length);
   const needed = [...new Set(partlyMet.flatMap(({ unmet }) => unmet))];
   const uidRange = {
@@ -144,6 +152,7 @@ async function settledByServer(channel: Channel, loose: Plan['loose'], heads: He
 
 /** An address that the server has found is a whole one, and the person meant no other. */
 function isAddress(filter: Filter): boolean {
+  if (filter.kind === 'header') return !!filter.isExtra;
   return (
     filter.kind === 'text' && /^(from|to|cc|bcc)$/.test(filter.field) && /^[^\s@]+@[^\s@]+\.\w+$/.test(filter.text)
   );

@@ -1,17 +1,18 @@
 // The second half of a search: goes through the folders' candidates newest first, deciding what is left to decide and
 // dropping copies, until a page is full.
 import { sum } from '../../support/collections.ts';
-import { COPY_LOOK_BACK, EXACT_TOTAL_HITS, SCAN_BODIES, SCAN_MESSAGES } from '../../support/limits.ts';
+import { COPY_LOOK_BACK, EXACT_TOTAL_HITS, GROUPED_MESSAGES, SCAN_MESSAGES } from '../../support/limits.ts';
+import { mapPaced } from '../../support/pacing.ts';
 import type { Folder } from '../folder.ts';
-import { type Head, readHeads } from '../messages/heads.ts';
+import { type Head, type HeadRequest, readable, readHeads } from '../messages/heads.ts';
 import { identityOf } from '../messages/identity.ts';
 import { holdsOnlyStubs } from '../quirks/stub-folders.ts';
 import type { Stage } from '../stage.ts';
 import type { Hit } from './arrival-order.ts';
-import { mayBeInBody } from './filter.ts';
+import { leavesOf, mayBeInBody } from './filter.ts';
 import { whatServerDoes } from './matches.ts';
-import type { Source } from './source.ts';
-import { passing } from './verify.ts';
+import type { PageWanted, Source } from './source.ts';
+import { type Claim, type FileSearch, Verifier } from './verify.ts';
 
 export interface Candidate extends Hit {
   source: Source;
@@ -32,18 +33,24 @@ export interface Merged {
   checked: number;
 }
 
-const BODIES_AT_ONCE = 30;
-const HEADS_AT_ONCE = 250;
+const HEADS_AT_ONCE = { first: 250, most: 1_000 };
 
-export async function merge(stage: Stage, all: Source[], limit: number): Promise<Merged> {
+export async function merge(
+  stage: Stage,
+  all: Source[],
+  wanted: PageWanted,
+  searchFiles?: FileSearch,
+): Promise<Merged> {
   const sources = all.filter(({ count }) => count !== 0);
-  const merger = new Merger(stage, sources);
+  const merger = new Merger(stage, sources, wanted.forOthers, searchFiles);
+  const limit = wanted.limit === 'all' ? GROUPED_MESSAGES : wanted.limit;
   const merged = await merger.merge(limit);
   if (merger.notMail.size)
     return merge(
       stage,
       sources.filter((source) => !merger.notMail.has(source)),
-      limit,
+      wanted,
+      searchFiles,
     );
   const faults = sources.flatMap((source) => source.faults);
   if (faults.length && merged.total === undefined && merged.found.length >= limit && stage.gaps.allowTotal)
@@ -53,6 +60,10 @@ export async function merge(stage: Stage, all: Source[], limit: number): Promise
 
 function compare(a: Candidate, b: Candidate): number {
   return b.arrival - a.arrival || a.source.key - b.source.key || b.uid - a.uid;
+}
+
+function claimOf({ head, source: { rest, verdicts } }: Found): Claim {
+  return { head, rest, verdicts };
 }
 
 class Merger {
@@ -65,6 +76,8 @@ class Merger {
   constructor(
     private readonly stage: Stage,
     private readonly sources: Source[],
+    private readonly request: HeadRequest,
+    private readonly searchFiles: FileSearch | undefined,
   ) {}
 
   async merge(limit: number): Promise<Merged> {
@@ -75,22 +88,33 @@ class Merger {
     const readsBodies = sources.some(({ rest }) => rest && mayBeInBody(rest));
     // Where the server cannot search, even a rare word has many candidates.
     const isScan = !readsBodies && sources.some(({ faults }) => faults.length);
-    const isCountedHere = (mayRepeat || mayReject) && serverCount <= (isScan ? COPY_LOOK_BACK : EXACT_TOTAL_HITS);
+    const readsFiles = sources.some(
+      ({ rest }) => rest && leavesOf(rest).some((leaf) => leaf.kind === 'text' && leaf.inFiles),
+    );
+    const isCountedHere =
+      (mayRepeat || mayReject) && !readsFiles && serverCount <= (isScan ? COPY_LOOK_BACK : EXACT_TOTAL_HITS);
     const earlier = mayRepeat || isCountedHere ? await this.recallEarlierPages(isCountedHere) : 0;
 
-    let batchSize = mayReject || isCountedHere ? HEADS_AT_ONCE : limit + 1;
-    if (readsBodies) batchSize = BODIES_AT_ONCE;
+    let batchSize = mayReject || isCountedHere ? HEADS_AT_ONCE.first : Math.min(limit + 1, HEADS_AT_ONCE.most);
     const { queue, isLast } = this.candidates();
-    const bound = Math.min(queue.length, readsBodies ? SCAN_BODIES : SCAN_MESSAGES);
-    const found: Found[] = [];
-    let checked = 0;
-    while (checked < bound && (found.length <= limit || isCountedHere) && !this.notMail.size) {
-      const batch = queue.slice(checked, Math.min(bound, checked + batchSize));
-      const passed = await this.load(batch, true);
+    const bound = Math.min(queue.length, Math.max(limit, SCAN_MESSAGES));
+    const [found, verifier]: [Found[], Verifier] = [[], new Verifier(this.stage, this.searchFiles)];
+    let [checked, undecided, loaded]: [number, Found[], number] = [0, [], 0];
+    while (checked < bound && (found.length <= limit || isCountedHere) && !this.notMail.size && !verifier.isSpent) {
+      if (!undecided.length) {
+        const batch = queue.slice(loaded, Math.min(bound, loaded + batchSize));
+        [undecided, loaded] = [await this.load(batch, true), loaded + batch.length];
+        if (mayReject) batchSize = Math.min(batchSize * 2, HEADS_AT_ONCE.most);
+      }
+      const verdicts = this.notMail.size ? [] : await verifier.decide(undecided.map(claimOf));
       // What the deadline cut short is left to the next page, which could not otherwise reach it.
       if (this.stage.signal.aborted && checked > 0) break;
-      found.push(...passed.filter((hit) => this.isFirstCopy(hit)));
-      checked += batch.length;
+      const passed = undecided.splice(0, verdicts.length).filter((_, n) => verdicts[n]);
+      this.hasRejected ||= passed.length < verdicts.length;
+      const areFirst = await mapPaced(passed, (hit) => this.isFirstCopy(hit));
+      found.push(...passed.filter((_, n) => areFirst[n]));
+      const [next] = undecided;
+      checked = next ? queue.findIndex(({ uid, source }) => uid === next.uid && source === next.source) : loaded;
     }
 
     const isDone = isLast && checked === queue.length;
@@ -114,7 +138,9 @@ class Merger {
     const hits = this.sources.flatMap((source) =>
       source.earlier.map((uid) => ({ uid, arrival: 0, source, folder: source.folder })),
     );
-    return (await this.load(hits, verify)).filter((hit) => this.isFirstCopy(hit)).length;
+    const loaded = await this.load(hits, verify);
+    const verdicts = verify ? await new Verifier(this.stage).decideAll(loaded.map(claimOf)) : undefined;
+    return loaded.filter((hit, n) => verdicts?.[n] !== false && this.isFirstCopy(hit)).length;
   }
 
   /** Two alike in one mailbox are both shown, as a mail app shows them. */
@@ -131,9 +157,9 @@ class Merger {
       const { source } = hits[0] as Candidate;
       const unknown = hits.map(({ uid }) => uid).filter((uid) => !source.heads.has(uid));
       const known = hits.flatMap(({ uid }) => source.heads.get(uid) ?? []);
-      const all = [...known, ...(await readHeads(stage, folder, unknown))];
+      const all = [...known, ...(await readHeads(stage, folder, unknown, this.request))];
       if (!source.isNamed && (await holdsOnlyStubs(stage, folder, all))) this.notMail.add(source);
-      const heads = verify && source.rest && !this.notMail.has(source) ? await passing(stage, source.rest, all) : all;
+      const heads = verify && source.rest ? readable(stage, all, false) : all;
       return heads.map((head) => ({ uid: head.uid, arrival: head.arrival, source, folder, head }));
     });
     this.hasRejected ||= found.length < batch.length;

@@ -2,7 +2,7 @@ import type { InnerFile, Reading, Source } from '../reader.ts';
 
 /** A container of one file shows that file at once, which saves the call that would ask for it. */
 export async function readWrapped(source: Source, file: InnerFile, note?: string): Promise<Reading> {
-  if (source.onlyFiles) return { files: [file] };
+  if (source.onlyFiles || source.onlyText) return { files: [file] };
   const inner = await source.readInner(file, { page: source.page });
   const deeper = (inner.files ?? []).map((one) => ({ ...one, name: `${file.name}/${one.name}` }));
   return { ...inner, type: source.type, files: [file, ...deeper], notes: [...(inner.notes ?? []), note] };

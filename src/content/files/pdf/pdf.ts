@@ -9,7 +9,7 @@ import { xfaValues } from './xfa.ts';
 const NEEDS_PASSWORD = [4, 5];
 const PAGES_NAMED = 10;
 
-export async function read({ bytes, page, onlyFiles, allowance }: Source): Promise<Reading> {
+export async function read({ bytes, page, onlyFiles, onlyText, allowance }: Source): Promise<Reading> {
   const own = bytes.subarray(bytes.indexOf('%PDF-'));
   const document = pdfium.FPDF_LoadMemDocument(copyIn(own), own.length, '');
   if (!document && NEEDS_PASSWORD.includes(pdfium.FPDF_GetLastError())) return locked('PDF');
@@ -29,7 +29,7 @@ export async function read({ bytes, page, onlyFiles, allowance }: Source): Promi
   );
   if (onlyFiles) return { files };
 
-  const isShown = texts[0] && (page || texts[0].isPicture);
+  const isShown = !onlyText && texts[0] && (page || texts[0].isPicture);
   const picture = isShown ? (await import('./page-picture.ts')).pagePicture(pdf, (page ?? 1) - 1) : undefined;
   const text = texts.map((one) => one?.text ?? '');
   const values = page ? '' : xfaValues(document, text.join('\n'));

@@ -30,11 +30,11 @@ const FORMATS: [RegExp, MagickFormat][] = [
 ];
 const TAKEN_BY_MODELS = /^image\/(jpeg|png|gif|webp)$/;
 
-export function read({ bytes, type: sniffed, page, onlyFiles }: Source): Reading {
+export function read({ bytes, type: sniffed, page, onlyFiles, onlyText }: Source): Reading {
   const type = sniffed.replace('apng', 'png');
   const [, format] = FORMATS.find(([pattern]) => pattern.test(type)) ?? [];
   if (!format) return { notes: [`This kind of picture (${type}) cannot be shown.`] };
-  if (onlyFiles) return {};
+  if (onlyFiles || onlyText) return {};
   const frames = MagickImageCollection.create();
   frames.ping(bytes, new MagickReadSettings({ format }));
   const pages = format === MagickFormat.Tiff ? frames.length : undefined;

@@ -21,7 +21,7 @@ export interface Outline {
 }
 
 export type Described = Omit<DocumentFile, 'bytes'>;
-export type Task = { read: { page: number | undefined } } | { unpack: string };
+export type Task = { read: { page: number | undefined } } | { unpack: string } | { allText: true };
 
 /** Bytes and text cross in pieces of this size, ahead of the rest, since one large message would stall the server. */
 export const PIECE_SIZE = 1_000_000;

@@ -19,8 +19,21 @@ export class FileRefusal extends UserError {}
 
 const turns = new Semaphore(EXTRACTIONS_AT_ONCE);
 
-export async function readInSandbox(file: DocumentFile, signal: AbortSignal, page?: number): Promise<Extracted> {
-  const replies = await turns.take(() => runWorker(file, { read: { page } }, signal));
+export function readInSandbox(file: DocumentFile, signal: AbortSignal, page?: number): Promise<Extracted> {
+  return extract(file, { read: { page } }, signal);
+}
+
+/** Its text and that of the files inside it. `hasUnread` says that a person could read more in it. */
+export async function searchableText(
+  file: DocumentFile,
+  signal: AbortSignal,
+): Promise<{ text: LongText; hasUnread: boolean }> {
+  const { text, notes } = await extract(file, { allText: true }, signal);
+  return { text, hasUnread: notes.length > 0 };
+}
+
+async function extract(file: DocumentFile, task: Task, signal: AbortSignal): Promise<Extracted> {
+  const replies = await turns.take(() => runWorker(file, task, signal));
   const last = replies.at(-1);
   ok(last && 'outline' in last);
   return { ...last.outline, text: new LongText(replies.flatMap((reply) => ('text' in reply ? reply.text : []))) };

@@ -2,6 +2,7 @@
 import { Worker } from 'node:worker_threads';
 import { messageOf } from '../../../support/errors.ts';
 import { EXTRACT_MEMORY_MB } from '../../../support/limits.ts';
+import { readAllText } from '../all-text.ts';
 import { findInner } from '../find-inner.ts';
 import { Nested } from '../read-file.ts';
 import { outlineOf } from './outline.ts';
@@ -32,7 +33,7 @@ async function perform(task: Task, attachment: Nested): Promise<void> {
     reply({ unpacked, path });
     return;
   }
-  const { text, outline } = outlineOf(await attachment.read(task.read));
+  const { text, outline } = outlineOf(await ('read' in task ? attachment.read(task.read) : readAllText(attachment)));
   for (let at = 0; at < text.length; at += PIECE_SIZE) reply({ text: text.slice(at, at + PIECE_SIZE) });
   reply({ outline });
 }
