@@ -7,7 +7,7 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 /** Most of the download, and of no use to someone who only installs the package. */
 const FOR_DEVELOPERS =
-  /^(@biomejs\/|@types\/|@lydell\/|(dns-packet|fast-check|fflate|gpt-tokenizer|hoodiecrow-imap|oidc-provider|typescript|vitest)$)/;
+  /^(@anthropic-ai\/|@biomejs\/|@types\/|@lydell\/|(dns-packet|fast-check|fflate|gpt-tokenizer|hoodiecrow-imap|oidc-provider|smtp-server|typescript|vitest)$)/;
 
 const manifest = (folder) => JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
 const own = manifest('.');

@@ -3,7 +3,7 @@ import { codeOf, messageOf, UsageError } from '../support/errors.ts';
 import { printable } from '../support/text.ts';
 
 export interface Command {
-  help: string;
+  help: string | ((argv: string[]) => string);
   /** Returns the exit status. */
   run(argv: string[]): Promise<number>;
 }

@@ -11,18 +11,22 @@ const COMMANDS = new Map<string, () => Promise<{ command: Command }>>([
   ['accounts', () => import('./accounts.ts')],
   ['remove', () => import('./remove.ts')],
   ['install', () => import('./install/install.ts')],
+  ['uninstall', () => import('./install/uninstall.ts')],
+  ['call', () => import('./call.ts')],
 ]);
 
 const HELP = `email-mcp lets an AI assistant read your mail over IMAP, and nothing else.
 
 Usage: email-mcp COMMAND [--help]
 
-  setup            Store an account in the OS keyring
-  install CLIENT   Add the server to an MCP client's config
-  mcp              Run the MCP server on stdio (clients do this)
-  doctor           Check each step from the keyring to reading a message
-  accounts         List the stored accounts
-  remove NAME      Forget an account
+  setup              Store an account in the OS keyring
+  install CLIENT     Add the server to an MCP client's config
+  uninstall CLIENT   Take it out again
+  mcp                Run the MCP server on stdio (clients do this)
+  call TOOL          Run one tool, and see what the assistant sees
+  doctor             Check each step from the keyring to each client's entry
+  accounts           List the stored accounts
+  remove NAME        Forget an account
 
   --help, --version`;
 
@@ -46,7 +50,8 @@ async function main([name, ...argv]: string[]): Promise<number> {
     throw new UsageError(`${quoted(name)} is not a command. The commands are: ${[...COMMANDS.keys()].join(', ')}.`);
   if (argv.includes('--version')) return show(VERSION);
   const { command } = await load();
-  return argv.includes('--help') || argv.includes('-h') ? show(command.help) : command.run(argv);
+  if (!argv.includes('--help') && !argv.includes('-h')) return command.run(argv);
+  return show(typeof command.help === 'string' ? command.help : command.help(argv));
 }
 
 function report(error: unknown): number {

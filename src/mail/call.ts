@@ -1,5 +1,5 @@
 import type { Account, AccountEntry } from '../accounts/account.ts';
-import { type AccountSource, accountOf, chooseEntry } from '../accounts/source.ts';
+import { type AccountSource, accountOf, chooseEntry, entriesMeantBy } from '../accounts/source.ts';
 import { accountPlace, type Progress } from '../mailstore/gaps.ts';
 import { MailAccount } from '../mailstore/mail-account.ts';
 import { NoSuchMailbox } from '../mailstore/mailboxes/names.ts';
@@ -50,7 +50,7 @@ export class CallRunner {
   async run<T>(request: CallRequest, work: (call: Call) => Promise<T>): Promise<T> {
     const { settings } = this;
     const { timeoutMs } = settings;
-    const all = await this.source.entries(timeoutMs * 0.8);
+    const all = await this.source.entries(timeoutMs * 0.8, (known) => this.isInDoubt(known, request.account));
     this.dropRemoved(all);
     const used = new Set<MailAccount>();
     const open = (entry: AccountEntry): MailAccount => {
@@ -84,6 +84,11 @@ export class CallRunner {
 
   async close(): Promise<void> {
     await Promise.all([...this.accounts.values()].map((account) => account.close()));
+  }
+
+  private isInDoubt(known: AccountEntry[], name: string | undefined): boolean {
+    const isUnknown = name !== undefined && !entriesMeantBy(known, name).length;
+    return isUnknown || [...this.accounts.values()].some((account) => account.isLoginRefused);
   }
 
   private open(stored: Account): MailAccount {

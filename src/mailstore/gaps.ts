@@ -1,5 +1,6 @@
 import { groupBy } from '../support/collections.ts';
 import { TimeUp, UserError } from '../support/errors.ts';
+import { scaledToResult } from '../support/settings.ts';
 import { printable, quoted, shorten } from '../support/text.ts';
 import type { Folder } from './folder.ts';
 
@@ -95,7 +96,7 @@ export class Gaps {
       const more = names.length > NAMES_SHOWN ? ` and ${names.length - NAMES_SHOWN} more` : '';
       return sentence.replace('$', () => shorten(names.slice(0, NAMES_SHOWN).join(', '), 300) + more);
     });
-    const unsaid = sentences.splice(SENTENCES_SHOWN).length;
+    const unsaid = sentences.splice(scaledToResult(SENTENCES_SHOWN)).length;
     if (unsaid) sentences.push(`There were ${unsaid} more failures.`);
     return sentences.length ? sentences : undefined;
   }

@@ -39,6 +39,10 @@ export class MailAccount {
     return this.stored.name;
   }
 
+  get isLoginRefused(): boolean {
+    return this.pool.logins.isRefused;
+  }
+
   /** It is known from the first answer on. */
   get server(): Server {
     return this.pool.logins.server;

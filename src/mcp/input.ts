@@ -23,6 +23,9 @@ export interface InputSchema {
   required?: string[];
 }
 
+/** Gemini CLI adds this to every tool, for its own use. */
+const ADDED_BY_CLIENT = 'wait_for_previous';
+
 /** A tool's arguments: how they are shown to a model, and how what a model sends is read. */
 export class ToolInput {
   readonly jsonSchema: InputSchema;
@@ -42,7 +45,7 @@ export class ToolInput {
 
   parse(sent: Record<string, unknown>): Record<string, unknown> & { account?: string } {
     const { properties } = this.jsonSchema;
-    const unknown = Object.keys(sent).filter((name) => !Object.hasOwn(properties, name));
+    const unknown = Object.keys(sent).filter((name) => !Object.hasOwn(properties, name) && name !== ADDED_BY_CLIENT);
     if (unknown.length) {
       const names = unknown.slice(0, 5).map(quoted).join(', ');
       throw new UserError(

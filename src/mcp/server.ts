@@ -2,6 +2,7 @@ import { Server } from '@modelcontextprotocol/sdk/server/index.js';
 import { StdioServerTransport } from '@modelcontextprotocol/sdk/server/stdio.js';
 import { CallToolRequestSchema, ListToolsRequestSchema } from '@modelcontextprotocol/sdk/types.js';
 import { VERSION } from '../support/version.ts';
+import { limitingRequests } from './request-limit.ts';
 import type { Toolbox } from './toolbox.ts';
 
 const INSTRUCTIONS = `Read-only access to the user's mail: nothing can be sent, changed or marked as read.
@@ -26,6 +27,7 @@ export async function serve(toolbox: Toolbox): Promise<() => Promise<void>> {
     };
     return toolbox.call(params.name, params.arguments ?? {}, { signal, onProgress });
   });
-  await server.connect(new StdioServerTransport());
+  const requests = limitingRequests((answer) => process.stdout.write(`${JSON.stringify(answer)}\n`));
+  await server.connect(new StdioServerTransport(process.stdin.pipe(requests)));
   return () => server.close();
 }

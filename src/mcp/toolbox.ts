@@ -3,7 +3,7 @@ import type { AccountSource } from '../accounts/source.ts';
 import type { CallRequest, CallRunner } from '../mail/call.ts';
 import { debug } from '../support/debug.ts';
 import { messageOf, UserError } from '../support/errors.ts';
-import type { Settings } from '../support/settings.ts';
+import { resultBytes, type Settings } from '../support/settings.ts';
 import { printable, quoted } from '../support/text.ts';
 import { type InputSchema, ToolInput } from './input.ts';
 import type { Tool } from './tool.ts';
@@ -93,6 +93,11 @@ export class Toolbox {
       entry.tool.run(call, input),
     );
     const image = picture ? [{ type: 'image' as const, data: picture.base64, mimeType: picture.type }] : [];
-    return { content: [{ type: 'text', text: JSON.stringify(result) }, ...image] };
+    const text = JSON.stringify(result);
+    if (Buffer.byteLength(text) > resultBytes())
+      throw new UserError(
+        `This result cannot be cut to the limit of ${resultBytes()} bytes. Ask for less, or raise EMAIL_MCP_RESULT_BYTES.`,
+      );
+    return { content: [{ type: 'text', text }, ...image] };
   }
 }

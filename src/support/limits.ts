@@ -4,6 +4,10 @@
 
 /** Under the cut of every known client, even for text that costs a token a byte. */
 export const RESULT_BYTES = 24_000;
+/** Still holds a message's headers and some of its text. */
+export const LEAST_RESULT_BYTES = 4_000;
+/** Far above the longest arguments, and below the 10 MiB at which the SDK hangs up. */
+export const REQUEST_BYTES = 8_000_000;
 /** Claude Desktop drops larger results. As base64 this is 1 MB. */
 export const PICTURE_BYTES = 750_000;
 /** A subject or sender beyond this is padding, and would crowd other rows out of a page. */

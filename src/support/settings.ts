@@ -2,6 +2,7 @@ import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 import * as z from 'zod';
 import { UserError } from './errors.ts';
+import { LEAST_RESULT_BYTES, RESULT_BYTES } from './limits.ts';
 import { quoted } from './text.ts';
 
 export interface Settings {
@@ -11,9 +12,9 @@ export interface Settings {
   pipelining: boolean;
 }
 
-/** Client configs often leave a variable empty to mean that it is not set. */
+/** A client's config leaves a variable empty, or a bundle's form its placeholder, to mean that it is not set. */
 export function variable(name: string): string | undefined {
-  return process.env[name]?.trim() || undefined;
+  return process.env[name]?.trim().replace(/^\$\{user_config\.\w+\}$/, '') || undefined;
 }
 
 /** A client's config is not read by a shell, so `~` arrives unexpanded. */
@@ -45,7 +46,26 @@ function pipelining(): boolean {
   throw new UserError(`EMAIL_MCP_PIPELINING is ${quoted(text)}. Set it to off, or leave it out.`);
 }
 
+let knownResultBytes: number | undefined;
+
+/** The most text in one result. */
+export function resultBytes(): number {
+  if (knownResultBytes) return knownResultBytes;
+  const text = variable('EMAIL_MCP_RESULT_BYTES') ?? String(RESULT_BYTES);
+  knownResultBytes = z.int().min(LEAST_RESULT_BYTES).max(RESULT_BYTES).safeParse(Number(text)).data;
+  if (knownResultBytes) return knownResultBytes;
+  throw new UserError(
+    `EMAIL_MCP_RESULT_BYTES is ${quoted(text)}. Set it to a whole number from ${LEAST_RESULT_BYTES} to ${RESULT_BYTES}.`,
+  );
+}
+
+/** A limit on one part of a result, lowered in step with the whole. */
+export function scaledToResult(limit: number): number {
+  return Math.ceil((limit * resultBytes()) / RESULT_BYTES);
+}
+
 export function readSettings(): Settings {
+  resultBytes();
   return {
     idleMs: milliseconds('EMAIL_MCP_IDLE_SECONDS', 30, 0),
     timeoutMs: milliseconds('EMAIL_MCP_TIMEOUT_SECONDS', 45, 0.1),

@@ -98,7 +98,7 @@ describe.concurrent.each([
   test('when locked, says so, hangs nothing, and takes no loaded account away', async () => {
     const keyring = await startKeyring();
     await setUp(keyring, home);
-    const variables = { ...trusting(keyring, dovecot), EMAIL_MCP_TIMEOUT_SECONDS: '6' };
+    const variables = { ...trusting(keyring, dovecot), EMAIL_MCP_TIMEOUT_SECONDS: '4' };
     const loaded = await connect(variables);
     await loaded.call('list_messages');
     await keyring.lock();
@@ -120,6 +120,41 @@ test('no bus, no keyring on the bus, and no wallet are each explained', async ()
     expect(await setUp(keyring, home)).toMatchObject({ status: 1, stdout: '', stderr: expect.stringMatching(reason) });
   }
   expect(await (await connect({})).error('list_messages')).toMatch(/No keyring is available.*EMAIL_MCP_HOST/);
+});
+
+test.each([
+  ['over SSH', { SSH_CONNECTION: '192.0.2.1 1 192.0.2.2 22' }],
+  ['in WSL', { WSL_DISTRO_NAME: 'Debian' }],
+])('with no keyring %s, the commands to run are given', async (where, variables) => {
+  expect((await setUp({ variables }, home)).stderr).toMatch(
+    new RegExp(`^No keyring is available ${where}.*export EMAIL_MCP_HOST=.*email-mcp install CLIENT`),
+  );
+});
+
+test('the keyring is read again only after a change or a refused login, and an unreadable account is reported', async () => {
+  const keyring = await startGnomeKeyring();
+  await setUp(keyring, home);
+  const right = await keyring.get('default');
+  await keyring.set('default', right.replace(dovecot.password, 'wrong'));
+  const client = await connect(trusting(keyring, dovecot));
+  expect(await client.error('list_messages')).toContain('refused the login');
+  await keyring.set('default', right);
+  expect((await client.call('list_messages')).total).toBe(2);
+  await keyring.set('default', 'not read');
+  expect((await client.call('list_messages')).total).toBe(2);
+
+  await setUp(keyring, work, ['--account', 'work']);
+  await keyring.set('default', right);
+  // A listing skips a value that is not UTF-8.
+  await keyring.setBytes('work', [0xff, 0xfe]);
+  expect((await client.call('get_status')).accounts).toMatchObject([
+    { name: 'default', ok: true },
+    { name: 'work', ok: false, error: expect.stringMatching(/"work" cannot be read/) },
+  ]);
+  expect((await run(['remove', 'work'], keyring.variables)).status).toBe(0);
+  // That change might have hidden a mailbox.
+  await keyring.lock();
+  expect(await client.error('list_messages')).toContain('keyring is locked');
 });
 
 test('run by hand with no account, mcp says so and exits', async () => {

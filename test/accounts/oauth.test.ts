@@ -5,7 +5,7 @@ import { startOAuth } from '../support/oauth.mjs';
 import { connect, run, start } from '../support/product.mjs';
 import { trusting } from '../support/setup-command.mjs';
 import { until } from '../support/system.mjs';
-import { inTerminal } from '../support/terminal.mjs';
+import { inTerminal, KEY } from '../support/terminal.mjs';
 
 const service = await startOAuth();
 const USER = 'ann@example.org';
@@ -22,10 +22,11 @@ async function signInByDeviceCode(keyring) {
   return ended;
 }
 
-test('a device code signs in, and long tokens are stored in pieces that go with the account', async () => {
+test('a device code signs in though polls fail, and long tokens are stored in pieces that go with the account', async () => {
   service.accessSeconds = 3_600;
   const keyring = await startGnomeKeyring();
   const variables = trusting(keyring, service.dovecot);
+  service.tokenFaults.push('reset', { status: 503 });
   const signedIn = await signInByDeviceCode(keyring);
   expect(signedIn.status).toBe(0);
   const pieces = await keyring.all('email-mcp-parts');
@@ -49,11 +50,25 @@ test('two servers refresh a rotating token side by side, until the grant is revo
   await signInByDeviceCode(keyring);
   const variables = { ...trusting(keyring, service.dovecot), EMAIL_MCP_IDLE_SECONDS: '0' };
   const clients = [await connect(variables), await connect({ ...variables, XDG_RUNTIME_DIR: undefined })];
-  for (let round = 0; round < 4; round++) expect(await Promise.all(clients.map(isReachable))).toEqual([true, true]);
-  expect(service.refreshes).toBeGreaterThanOrEqual(4);
+  for (let round = 0; round < 2; round++) expect(await Promise.all(clients.map(isReachable))).toEqual([true, true]);
+  expect(service.refreshes).toBeGreaterThanOrEqual(2);
 
+  for (const [fault, cause] of [
+    [{ status: 503 }, /passing fault \(HTTP 503\)/],
+    [
+      { error: 'invalid_grant', error_description: 'AADSTS53003: Blocked.' },
+      /policy of your organisation.*AADSTS53003/,
+    ],
+    [{ status: 401, error: 'invalid_client' }, /Check the client id/],
+  ]) {
+    service.tokenFaults.push(fault);
+    const error = await clients[0].error('list_messages');
+    expect([error, /sign in again/.test(error)]).toEqual([expect.stringMatching(cause), false]);
+  }
   await service.grants.at(-1).destroy();
-  expect(await clients[0].error('list_messages')).toMatch(/expired or was revoked\. Run `email-mcp setup`/);
+  expect(await clients[0].error('list_messages')).toMatch(
+    /expired or was revoked \(invalid_grant.*Run `email-mcp setup`/,
+  );
   await signInByDeviceCode(keyring);
   expect(await isReachable(clients[0])).toBe(true);
 });
@@ -82,6 +97,31 @@ test('the wizard signs in by loopback with PKCE, and asks again after a refusal'
   await terminal.answers('Hide any mailboxes');
   expect([await terminal.exit(), terminal.screen().includes('desktop-secret')]).toEqual([0, false]);
   expect(await isReachable(await connect(trusting(keyring, service.dovecot)))).toBe(true);
+});
+
+test('for Microsoft the wizard checks the client id, offers loopback first, and knows a personal account', async () => {
+  const terminal = inTerminal(['setup'], { ...(await startGnomeKeyring()).variables, ...redirected() });
+  await terminal.answers('Email address', 'ann@hotmail.com');
+  await terminal.sees('Register the redirect URI http://localhost ');
+  await terminal.answers('Client id', 'my app');
+  await terminal.sees('not a client id');
+  terminal.press(`1a2b3c4d-1234-5678-9abc-1a2b3c4d5e6f${KEY.enter}`);
+  await terminal.answers('How to sign in');
+  await terminal.sees('code_challenge_method=S256');
+  const url = new URL(/https:\S+S256/.exec(terminal.screen()));
+  expect([url.pathname, url.searchParams.get('redirect_uri'), url.searchParams.get('scope')]).toEqual([
+    '/consumers/oauth2/v2.0/authorize',
+    expect.stringMatching(/^http:\/\/localhost:\d+$/),
+    'https://outlook.office.com/IMAP.AccessAsUser.All offline_access',
+  ]);
+});
+
+test('without prompts, Microsoft signs in by loopback when asked to', async () => {
+  service.declines = false;
+  const flags = `setup --oauth microsoft --oauth-flow loopback --client-id device-app --username ${USER}`.split(' ');
+  const { output, ended } = start([...flags, ...where], trusting(await startGnomeKeyring(), service.dovecot));
+  await service.browse(new URL(await until('an address is shown', () => /http:\S+S256/.exec(output.stderr))));
+  expect((await ended).status).toBe(0);
 });
 
 test('a wrong client id, and a sign-in service without TLS, are refused', async () => {

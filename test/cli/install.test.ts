@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import {
   chmodSync,
   lstatSync,
@@ -12,13 +13,14 @@ import { dirname, join } from 'node:path';
 import { parse as parseJsonc } from 'jsonc-parser';
 import { parse as parseToml } from 'smol-toml';
 import { expect, test } from 'vitest';
-import { BIN, run } from '../support/product.mjs';
+import { lastingNode } from '../../src/cli/install/lasting-path.ts';
+import { startGnomeKeyring } from '../support/keyrings.mjs';
+import { BIN, environment, run } from '../support/product.mjs';
 import { temporaryFolder } from '../support/system.mjs';
 
-const LAUNCH = { command: process.execPath, args: [BIN, 'mcp'] };
+const LAUNCH = { command: lastingNode(), args: [BIN, 'mcp'] };
 
-function homeWith(relativePath, content) {
-  const HOME = temporaryFolder();
+function homeWith(relativePath, content, HOME = temporaryFolder()) {
   const path = join(HOME, relativePath);
   if (content !== undefined) {
     mkdirSync(dirname(path), { recursive: true });
@@ -28,6 +30,7 @@ function homeWith(relativePath, content) {
     HOME,
     path,
     text: () => readFileSync(path, 'utf8'),
+    uninstall: (client) => run(['uninstall', client], { HOME }),
     install: (args, variables) => run(['install', ...args.split(' ')], { HOME, ...variables }),
   };
 }
@@ -40,13 +43,81 @@ test.each([
   ['codex', '.codex/config.toml', 'mcp_servers'],
   ['gemini', '.gemini/settings.json', 'mcpServers'],
   ['windsurf', '.codeium/windsurf/mcp_config.json', 'mcpServers'],
-])('%s gets a new config, the one that --print shows, and a second run changes nothing', async (client, path, key) => {
-  const { HOME, text, install } = homeWith(path);
-  const { stdout } = await install(`${client} --print`);
-  expect(readdirSync(HOME)).toEqual([]);
-  expect((await install(client)).status).toBe(0);
+  ['antigravity', '.gemini/config/mcp_config.json', 'mcpServers'],
+])('%s gets a new config', async (client, path, key) => {
+  const { text, install } = homeWith(path);
+  const { status, stdout } = await install(client);
+  expect([status, /^Quit Claude Desktop first/.test(stdout)]).toEqual([0, client === 'claude-desktop']);
   expect((client === 'codex' ? parseToml : JSON.parse)(text())[key]['email-mcp']).toMatchObject(LAUNCH);
-  expect([(await install(client)).stdout, text()]).toEqual([expect.stringMatching(/already has/), stdout]);
+});
+
+test.each([
+  [
+    'opencode',
+    '.config/opencode/opencode.json',
+    { type: 'local', command: [LAUNCH.command, ...LAUNCH.args], environment: { SSL_CERT_FILE: '/ca' } },
+  ],
+  ['gemini', 'elsewhere/.gemini/settings.json', { ...LAUNCH, env: { SSL_CERT_FILE: '/ca' } }],
+])('%s gets what --print shows, and a second run changes nothing', async (client, path, entry) => {
+  const { HOME, text, install } = homeWith(path);
+  const variables = { GEMINI_CLI_HOME: join(HOME, 'elsewhere'), SSL_CERT_FILE: '/ca' };
+  const { stdout } = await install(`${client} --print`, variables);
+  expect(readdirSync(HOME)).toEqual([]);
+  await install(client, variables);
+  expect(Object.values(JSON.parse(text()))).toMatchObject([{ 'email-mcp': entry }]);
+  expect([(await install(client, variables)).stdout, text()]).toEqual([expect.stringMatching(/already has/), stdout]);
+});
+
+test.each([
+  ['cursor', '.cursor/mcp.json', '{"mcpServers": {\n  "a": {}«,» // Mine\n«  "email-mcp": {\n"command": "x"}\n»}}'],
+  ['cursor', '.cursor/mcp.json', '{"mcpServers": {\r\n«\t"email-mcp": {"command": "x"},\r\n»\t// Mine\r\n\t"a": {}}}'],
+  ['opencode', '.config/opencode/opencode.jsonc', '{"mcp":{«"email-mcp":{"command":["x"]}»}}'],
+  [
+    'codex',
+    '.codex/config.toml',
+    'a = 1\n\n«[mcp_servers.email-mcp]\ncommand = "x"\n[mcp_servers.email-mcp.env]\nA = "b"\n\n»# Theirs\n[mcp_servers.b]\ncommand = "b"\n',
+  ],
+])('uninstall %s takes out its entry alone', async (client, path, marked) => {
+  const { text, uninstall } = homeWith(path, marked.replace(/[«»]/g, ''));
+  expect([(await uninstall(client)).status, text()]).toEqual([0, marked.replace(/«.*?»/gs, '')]);
+});
+
+test('an entry names a path of Node that an upgrade leaves, and doctor finds one that it did not', async () => {
+  const { HOME, path, text } = homeWith('.cursor/mcp.json');
+  const [versioned, lasting] = [join(HOME, 'Cellar/node/22.1.0/bin/node'), join(HOME, 'opt/node/bin/node')];
+  mkdirSync(dirname(versioned), { recursive: true });
+  mkdirSync(join(HOME, 'opt'));
+  symlinkSync(process.execPath, versioned);
+  symlinkSync('../Cellar/node/22.1.0', join(HOME, 'opt/node'));
+  const asVersioned = `--import=data:text/javascript,process.execPath=${JSON.stringify(versioned)}`;
+  execFileSync(process.execPath, [asVersioned, BIN, 'install', 'cursor'], { env: environment({ HOME, PATH: '' }) });
+  expect(JSON.parse(text()).mcpServers['email-mcp'].command).toBe(lasting);
+
+  const check = async () => JSON.parse((await run(['doctor', '--json'], { HOME })).stdout).steps.at(-1);
+  expect(await check()).toEqual({
+    step: 'client cursor',
+    ok: true,
+    ms: expect.any(Number),
+    detail: expect.any(String),
+  });
+  for (const broken of [join(HOME, 'gone/node'), '/bin/false']) {
+    writeFileSync(path, JSON.stringify({ mcpServers: { 'email-mcp': { ...LAUNCH, command: broken } } }));
+    expect(await check()).toMatchObject({ ok: false, fix: 'Run `email-mcp install cursor`.' });
+  }
+});
+
+test.each([
+  ['cursor', '.cursor/mcp.json', (text) => JSON.parse(text).mcpServers],
+  ['codex', '.codex/config.toml', (text) => parseToml(text).mcp_servers],
+])("%s loses an earlier environment's account once one is stored", async (client, path, serversIn) => {
+  const keyring = await startGnomeKeyring();
+  const { text, install } = homeWith(path, undefined, keyring.variables.HOME);
+  const account = { EMAIL_MCP_HOST: 'localhost', EMAIL_MCP_USERNAME: 'ann', EMAIL_MCP_PASSWORD_FILE: '/secret' };
+  await install(client, { ...account, SSL_CERT_FILE: '/ca' });
+  expect((await install(client, keyring.variables)).stdout).toContain('It keeps the account');
+  await keyring.set('default', readFileSync('test/fixtures/account-format-1.json', 'utf8'));
+  expect((await install(client, keyring.variables)).stdout).toContain('Removed the account');
+  expect(Object.keys(serversIn(text())['email-mcp'].env).sort()).toEqual(['DBUS_SESSION_BUS_ADDRESS', 'SSL_CERT_FILE']);
 });
 
 test('comments, a byte-order mark, line ends, other servers, permissions and a link all stay', async () => {

@@ -7,7 +7,7 @@ import { SMALL_ACCOUNT } from '../support/fixture.mjs';
 import { startGnomeKeyring } from '../support/keyrings.mjs';
 import { redirected } from '../support/network.mjs';
 import { newAccount } from '../support/owner.mjs';
-import { connect, run } from '../support/product.mjs';
+import { accountVariables, connect, run } from '../support/product.mjs';
 import { startRelay } from '../support/relay.mjs';
 import { setUp, trusting } from '../support/setup-command.mjs';
 import { freePort } from '../support/system.mjs';
@@ -20,14 +20,24 @@ const stored = async (keyring) => JSON.parse(await keyring.get('default'));
 
 test('every command has help and a version', async () => {
   const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
-  for (const command of [[], ['setup'], ['mcp'], ['doctor'], ['accounts'], ['remove'], ['install']]) {
+  for (const command of [
+    [],
+    ['setup'],
+    ['mcp'],
+    ['doctor'],
+    ['accounts'],
+    ['remove'],
+    ['install'],
+    ['uninstall'],
+    ['call'],
+  ]) {
     expect(await run([...command, '--help'])).toEqual({
       status: 0,
       stdout: expect.stringContaining(`Usage: email-mcp ${command}`),
       stderr: '',
     });
-    expect((await run([...command, '--version'])).stdout).toBe(`${version}\n`);
   }
+  for (const command of [[], ['setup']]) expect((await run([...command, '--version'])).stdout).toBe(`${version}\n`);
 });
 
 test.each([
@@ -36,7 +46,11 @@ test.each([
   ['setup --password=hunter2', /No flag takes a password/],
   ['setup --password-stdin hunter2', /more arguments/],
   ['setup --password-stdin --host', /--host needs a value/],
-  ['setup --password-stdin --host h', /needs --host and --username/],
+  ['setup --password-stdin --host h', /needs --username/],
+  ['setup --password-stdin --username ann@example.org', /not at a known provider.*--host/],
+  ['setup --password-stdin --username ann@gmial.com', /Did you mean ann@gmail.com/],
+  ['setup --oauth microsoft --client-id hunter2', /not a client id.*looks like/],
+  ['setup --oauth google --oauth-flow device', /no device code/],
   ['setup --password-stdin --username u --host imap.example.org --security none', /clear text/],
   ['setup --account ann@example.org', /cannot name an account/],
   ['setup --trust-fingerprint abc', /not a SHA-256 fingerprint/],
@@ -70,6 +84,15 @@ test('with flags, a failure names its step and leaves the old account whole', as
     });
   }
   expect(await keyring.get('default')).toBe(before);
+});
+
+test("the system's authorities are trusted", async () => {
+  const variables = { ...accountVariables(account, dovecot.tlsPort), EMAIL_MCP_SECURITY: 'tls' };
+  const { stdout } = await run(['call', 'list_messages'], {
+    ...variables,
+    SSL_CERT_FILE: dovecot.certificate.certFile,
+  });
+  expect(JSON.parse(stdout).total).toBe(2);
 });
 
 test.each([
@@ -110,7 +133,7 @@ test.each([
 });
 
 describe('the wizard', () => {
-  test('lets each wrong answer be corrected, then stores, installs and prints a config', async () => {
+  test('lets each wrong answer be corrected, then stores, installs and says what is next', async () => {
     const keyring = await startGnomeKeyring();
     mkdirSync(join(keyring.variables.HOME, '.cursor'));
     const terminal = inTerminal(['setup'], { ...keyring.variables, ...redirected() });
@@ -130,7 +153,7 @@ describe('the wizard', () => {
     await terminal.answers('Username');
     await terminal.answers('Password', dovecot.password);
     await terminal.answers('Hide any mailboxes', 'y');
-    await terminal.answers('Mailboxes to hide', `${KEY.down} `);
+    await terminal.answers('Mailboxes to hide', `${KEY.down}${KEY.down} `);
     await terminal.answers('Add email-mcp to Cursor');
     expect(await terminal.exit()).toBe(0);
 
@@ -143,10 +166,39 @@ describe('the wizard', () => {
       fingerprint,
       hiddenMailboxes: ['Sent'],
     });
-    const printed = JSON.parse(terminal.screen().slice(terminal.screen().indexOf('{\n')));
-    expect(JSON.parse(readFileSync(join(keyring.variables.HOME, '.cursor/mcp.json'), 'utf8'))).toEqual(printed);
+    expect(terminal.screen()).toMatch(
+      /Stored the account "default".*\nHidden: "Sent"\.\nNext: restart Cursor[^\n]*\n$/,
+    );
+    const printed = JSON.parse(readFileSync(join(keyring.variables.HOME, '.cursor/mcp.json'), 'utf8'));
     expect((await (await connect({}, printed.mcpServers['email-mcp'])).call('list_mailboxes')).mailboxes).toMatchObject(
       [{ name: 'INBOX' }],
+    );
+  });
+
+  test('adds a second address beside the first, and hides the row that Enter is pressed on', async () => {
+    const [keyring, second] = [await startGnomeKeyring(), await newAccount(dovecot, SMALL_ACCOUNT)];
+    await setUp(keyring, account, ['--hide-mailbox', 'INBOX']);
+    const [before, variables] = [await keyring.get('default'), trusting(keyring, dovecot)];
+    const terminal = inTerminal(['setup', '--host', `localhost:${dovecot.tlsPort}`], variables);
+    await terminal.answers('Email address', second.user);
+    await terminal.answers('IMAP server');
+    await terminal.answers('Username');
+    await terminal.answers('Password', dovecot.password);
+    await terminal.answers('Name for this account');
+    await terminal.answers('Hide any mailboxes', 'y');
+    await terminal.answers('Mailboxes to hide', KEY.down + KEY.down);
+    expect(await terminal.exit()).toBe(0);
+    expect(terminal.screen()).toMatch(/Hidden: "Sent"\.\nAlso stored: "default"\.\nNext: run `email-mcp install/);
+    expect([await keyring.get('default'), JSON.parse(await keyring.get('example'))]).toMatchObject([
+      before,
+      { username: second.user, hiddenMailboxes: ['Sent'] },
+    ]);
+
+    expect((await setUp(keyring, second)).stdout).toContain(`It replaces ${account.user} at localhost`);
+    expect((await run(['remove', second.user], variables)).stderr).toMatch(/fits several accounts.*default, example/);
+    await run(['remove', 'default'], variables);
+    expect((await run(['remove', second.user.toUpperCase()], variables)).stdout).toContain(
+      'Removed the account "example"',
     );
   });
 

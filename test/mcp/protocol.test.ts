@@ -2,6 +2,7 @@ import { encode } from 'gpt-tokenizer';
 import { describe, expect, test } from 'vitest';
 import { startDovecot } from '../support/dovecot.mjs';
 import { SMALL_ACCOUNT, serve } from '../support/fixture.mjs';
+import { file, multipart, notes, plain } from '../support/messages.mjs';
 import { redirected } from '../support/network.mjs';
 import { newAccount } from '../support/owner.mjs';
 import { accountVariables, connect, run, start } from '../support/product.mjs';
@@ -42,6 +43,7 @@ test('loose arguments are read as meant', async () => {
       cursor: '',
       account: '',
       unread: '',
+      wait_for_previous: true,
     }),
   ).toEqual(strict);
   expect((await client.call('get_message', { id: 2, links: 'ALL', offset: null, mailbox: '' })).body).toBe(
@@ -67,6 +69,42 @@ test.each([
   ['send_message', {}, /no tool "send_message"/],
 ])('%s %j is an error that says why', async (name, args, reason) => {
   expect(await client.error(name, args)).toMatch(reason);
+});
+
+test('a request of 11 MB is refused in words, and the next is answered', async () => {
+  expect(await client.error('search_messages', { id: 7, query: '"id":8}'.repeat(1_300_000) })).toContain(
+    'over the limit of 8 MB',
+  );
+  expect((await client.call('list_messages')).total).toBe(2);
+});
+
+test('EMAIL_MCP_RESULT_BYTES bounds every result, and paging loses nothing', async () => {
+  const long = (letter) => `=?utf-8?b?${Buffer.from(letter.repeat(900)).toString('base64')}?=`;
+  const text = '漢字のテキスト "line"\n'.repeat(600).trim();
+  const files = Array.from({ length: 40 }, (_, n) => file(`${'name'.repeat(20)}${n}.txt`, n ? 'x' : text));
+  const heavy = notes(3, (n) => ({
+    id: `h${n}@a.example`,
+    references: '<h1@a.example>',
+    subject: long('題'),
+    from: `${long('名')} <a@a.example>`,
+    body: multipart('mixed', plain(text), ...files),
+  }));
+  const small = await connect({
+    ...accountVariables(await newAccount(dovecot, { INBOX: heavy })),
+    EMAIL_MCP_RESULT_BYTES: '4000',
+  });
+  const all = async (name, args, field) => {
+    const pages = await small.pages(name, args);
+    expect(Math.max(...pages.map((page) => Buffer.byteLength(JSON.stringify(page)))), name).toBeLessThanOrEqual(4_000);
+    return pages.flatMap((page) => page[field] ?? []);
+  };
+  for (const name of ['list_messages', 'search_messages'])
+    expect(await all(name, { preview_chars: 2_000 }, 'messages')).toHaveLength(3);
+  expect(await all('get_thread', { id: 1 }, 'messages')).toHaveLength(3);
+  expect(await all('get_messages', { ids: [1, 2, 3] }, 'messages')).toHaveLength(3);
+  expect((await all('get_message', { id: 1 }, 'body')).join('')).toBe(text);
+  expect(await all('get_message', { id: 1, all_headers: true }, 'attachments')).toHaveLength(40);
+  expect((await all('get_attachment', { id: 1, index: 1 }, 'text')).join('')).toBe(text);
 });
 
 test('a cursor works after a restart, and only for its own search', async () => {
@@ -149,6 +187,7 @@ test.each([
   [{ EMAIL_MCP_PASSWORD: '', EMAIL_MCP_PASSWORD_FILE: '/no/such/file' }, /cannot be read \(ENOENT\)/],
   [{ EMAIL_MCP_PASSWORD_FILE: '/no/such/file' }, /both set/],
   [{ EMAIL_MCP_TIMEOUT_SECONDS: 'soon' }, /EMAIL_MCP_TIMEOUT_SECONDS is "soon"/],
+  [{ EMAIL_MCP_RESULT_BYTES: '3999' }, /from 4000 to 24000/],
   [{ EMAIL_MCP_DOWNLOAD_DIR: 'here' }, /absolute path/],
 ])('the environment %j is refused with its reason', async (variables, reason) => {
   const settled = { ...accountVariables(await newAccount(dovecot)), ...redirected(), ...variables };

@@ -40,6 +40,7 @@ export async function startBus() {
     send,
     get: (user) => direct('entry().getPassword()', user),
     set: (user, value, service) => direct('entry().setPassword(value)', user, value, service),
+    setBytes: (user, bytes) => direct('entry().setSecret(Uint8Array.from(value))', user, bytes),
     all: (service) => direct('findCredentials(user)', service),
   };
 }

@@ -29,7 +29,7 @@ export async function startResolver(records) {
 export async function startWebServer({ cert, key }, pages) {
   const requests = [];
   const server = createServer({ cert, key }, ({ headers, url }, response) => {
-    const page = pages[headers.host + url];
+    const page = pages[headers.host + url] ?? pages[headers.host + url.replace(/\?.*/, '')];
     requests.push(headers.host + url);
     if (headers.host.includes('slow')) return;
     if (page instanceof URL) response.writeHead(302, { location: page.href }).end();

@@ -13,15 +13,14 @@ export async function startOAuth() {
   const http = createServer();
   const issuer = `http://127.0.0.1:${await listen(http)}`;
   const native = { application_type: 'native', redirect_uris: ['http://127.0.0.1/'] };
-  const service = { issuer, accessSeconds: 3_600, refreshes: 0, grants: [] };
+  const service = { issuer, accessSeconds: 3_600, refreshes: 0, grants: [], tokenFaults: [] };
   const provider = new Provider(issuer, {
     clients: [
       {
         ...native,
         client_id: 'device-app',
         token_endpoint_auth_method: 'none',
-        response_types: [],
-        grant_types: ['urn:ietf:params:oauth:grant-type:device_code', 'refresh_token'],
+        grant_types: ['authorization_code', 'urn:ietf:params:oauth:grant-type:device_code', 'refresh_token'],
       },
       {
         ...native,
@@ -76,6 +75,10 @@ export async function startOAuth() {
         service.declines ? { error: 'access_denied' } : { login: { accountId: params.login_hint }, consent },
       );
     }
+    const fault = request.url === '/token' && service.tokenFaults.shift();
+    if (fault === 'reset') return request.socket.destroy();
+    if (fault)
+      return response.writeHead(fault.status ?? 400, { 'content-type': 'application/json' }).end(JSON.stringify(fault));
     if (request.url !== '/check') return callback(request, response);
     const token = await provider.AccessToken.find(new URLSearchParams((await request.toArray()).join('')).get('token'));
     const isActive = Boolean(token && (await provider.Grant.find(token.grantId)));

@@ -2,40 +2,48 @@ import { Resolver } from 'node:dns/promises';
 import { get } from 'node:https';
 import { domainToASCII } from 'node:url';
 import { DomUtils, parseDocument } from 'htmlparser2';
+import { getDomain } from 'tldts';
 import { DISCOVERY_MS } from '../../support/limits.ts';
 import { deadline, unlessAborted } from '../../support/time.ts';
-import { parseServer, type ServerAddress } from '../server-address.ts';
-import { type Provider, providerOfDomain, providerOfExchanger } from './known-providers.ts';
+import { parseServer } from '../server-address.ts';
+import { domainOf, type Login, loginAt, providerOfDomain, providerOfExchanger } from './known-providers.ts';
 
-export interface Discovery {
-  server: ServerAddress;
-  username: string;
+export interface Discovery extends Login {
   /** Where the answer came from, for the person who must confirm it. */
   source: string;
 }
 
 const AUTOCONFIG_BYTES = 200_000;
 const MAX_REDIRECTS = 3;
+/** Some autoconfig servers demand an address. They get this local part in place of the person's. */
+const STAND_IN = 'autoconfig-user';
 
 /** The IMAP server of an address, or undefined. Only the domain is sent anywhere. */
-export async function discover(address: string): Promise<Discovery | undefined> {
-  const domain = domainToASCII(address.slice(address.lastIndexOf('@') + 1));
+export async function discover(address: string, { onlyKnown = false } = {}): Promise<Discovery | undefined> {
+  const domain = domainToASCII(domainOf(address));
   if (!/^[\w-]+(\.[\w-]+)+$/.test(domain)) return undefined;
   const known = providerOfDomain(domain);
-  if (known) return fromProvider(known, address, `the settings for ${known.name}`);
+  if (known) return { ...loginAt(known, address), source: `the settings for ${known.name}` };
 
   const { signal, end } = deadline(DISCOVERY_MS, () => new Error('Discovery took too long.'));
   const resolver = new Resolver({ timeout: 1_500, tries: 2 });
+  const exchanger = firstExchanger(resolver, domain);
   const fromFile = (url: string): Promise<Discovery | undefined> => byAutoconfig(new URL(url), address, signal);
-  // All start at once; the order is how far each is trusted.
-  const attempts = [
-    byExchanger(resolver, domain, address),
-    fromFile(`https://autoconfig.${domain}/mail/config-v1.1.xml`),
-    fromFile(`https://${domain}/.well-known/autoconfig/mail/config-v1.1.xml`),
+  const fromDatabase = (name: string | null): Promise<Discovery | undefined> | undefined =>
+    name ? fromFile(`https://autoconfig.thunderbird.net/v1.1/${name}`) : undefined;
+  const file = `mail/config-v1.1.xml?emailaddress=${STAND_IN}%40${domain}`;
+  const elsewhere = (): (Promise<Discovery | undefined> | undefined)[] => [
+    fromFile(`https://autoconfig.${domain}/${file}`),
+    fromFile(`https://${domain}/.well-known/autoconfig/${file}`),
     byServiceRecord(resolver, `_imaps._tcp.${domain}`, 'tls', address),
     byServiceRecord(resolver, `_imap._tcp.${domain}`, 'starttls', address),
-    fromFile(`https://autoconfig.thunderbird.net/v1.1/${domain}`),
-  ].map((attempt) => unlessAborted(signal, attempt).catch(() => undefined));
+    fromDatabase(domain),
+    exchanger.then((host) => fromDatabase(getDomain(host))),
+  ];
+  // All start at once; the order is how far each is trusted.
+  const attempts = [exchanger.then((host) => byExchanger(host, address)), ...(onlyKnown ? [] : elsewhere())].map(
+    (attempt) => attempt && unlessAborted(signal, attempt).catch(() => undefined),
+  );
   try {
     for (const attempt of attempts) {
       const found = await attempt;
@@ -48,19 +56,16 @@ export async function discover(address: string): Promise<Discovery | undefined> 
   }
 }
 
-function fromProvider(provider: Provider, address: string, source: string): Discovery {
-  const isShort = provider.loginIsLocalPart && provider.domains?.test(address.replace(/.*@/, '').toLowerCase());
-  return {
-    server: parseServer({ host: provider.server }),
-    username: isShort ? address.replace(/@.*/, '') : address,
-    source,
-  };
+async function firstExchanger(resolver: Resolver, domain: string): Promise<string> {
+  const [first] = (await resolver.resolveMx(domain)).sort((a, b) => a.priority - b.priority);
+  return first?.exchange.toLowerCase() ?? '';
 }
 
-async function byExchanger(resolver: Resolver, domain: string, address: string): Promise<Discovery | undefined> {
-  const [first] = (await resolver.resolveMx(domain)).sort((a, b) => a.priority - b.priority);
-  const provider = first && providerOfExchanger(first.exchange.toLowerCase());
-  return provider && fromProvider(provider, address, `the domain's MX record, which points to ${provider.name}`);
+function byExchanger(host: string, address: string): Discovery | undefined {
+  const provider = providerOfExchanger(host);
+  return (
+    provider && { ...loginAt(provider, address), source: `the domain's MX record, which points to ${provider.name}` }
+  );
 }
 
 async function byServiceRecord(
@@ -84,7 +89,9 @@ async function byAutoconfig(url: URL, address: string, signal: AbortSignal): Pro
     .filter(({ attribs }) => attribs.type === 'imap')
     .map((server) => (tag: string): string => {
       const text = DomUtils.textContent(DomUtils.getElementsByTagName(tag, server, true, 1)).trim();
-      return text.replace(/%EMAIL(ADDRESS|LOCALPART|DOMAIN)%/g, (_, name) => placeholders[name] ?? '');
+      return text
+        .replaceAll(STAND_IN, '%EMAILLOCALPART%')
+        .replace(/%EMAIL(ADDRESS|LOCALPART|DOMAIN)%/g, (_, name) => placeholders[name] ?? '');
     });
   const field = ['SSL', 'STARTTLS'].flatMap((kind) => offers.filter((offer) => offer('socketType') === kind))[0];
   if (!field) return undefined;

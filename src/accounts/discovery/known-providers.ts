@@ -1,5 +1,5 @@
 import type { Grant } from '../account.ts';
-import type { ServerAddress } from '../server-address.ts';
+import { parseServer, type ServerAddress } from '../server-address.ts';
 
 export interface Provider {
   name: string;
@@ -17,7 +17,13 @@ export interface Provider {
   loginIsLocalPart?: boolean;
 }
 
-const appPassword = (where: string): string => `needs an app password, not your usual one. Create it ${where}`;
+export interface Login {
+  server: ServerAddress;
+  username: string;
+}
+
+const APP_PASSWORD = 'needs an app password';
+const appPassword = (where: string): string => `${APP_PASSWORD}, not your usual one. Create it ${where}`;
 const switchOn = (where: string): string => `needs IMAP switched on first, in its webmail under ${where}.`;
 const authorisationCode =
   'needs IMAP switched on in its webmail settings, and the authorisation code shown there as the password.';
@@ -55,27 +61,27 @@ const PROVIDERS: Provider[] = [
     server: 'imap.mail.me.com',
     domains: /^(icloud|me|mac)\.com$/,
     exchangers: /\.mail\.icloud\.com$/,
-    advice: appPassword('at https://account.apple.com under Sign-In and Security.'),
+    advice: appPassword('under Sign-In and Security at https://account.apple.com'),
     loginIsLocalPart: true,
   },
   {
     name: 'Yahoo',
     server: 'imap.mail.yahoo.com',
     domains: /^(?!yahoo\.co\.jp)(yahoo|ymail|rocketmail)\.(com|(com?\.)?[a-z]{2})$/,
-    advice: appPassword('at https://login.yahoo.com/account/security.'),
+    advice: appPassword('at https://login.yahoo.com/account/security'),
   },
   {
     name: 'AOL',
     server: 'imap.aol.com',
     domains: /^(aol|aim)\.com$/,
-    advice: appPassword('at https://login.aol.com/account/security.'),
+    advice: appPassword('at https://login.aol.com/account/security'),
   },
   {
     name: 'Fastmail',
     server: 'imap.fastmail.com',
     domains: /^fastmail\.(com|fm)$/,
     exchangers: /\.messagingengine\.com$/,
-    advice: appPassword('in Fastmail under Settings > Privacy & Security.'),
+    advice: appPassword('at https://app.fastmail.com/settings/security'),
   },
   {
     name: 'Proton Mail',
@@ -98,6 +104,35 @@ const PROVIDERS: Provider[] = [
   { name: 'QQ Mail', server: 'imap.qq.com', domains: /^(qq|foxmail)\.com$/, advice: authorisationCode },
   { name: 'Strato', server: 'imap.strato.de', exchangers: /\.rzone\.de$/ },
 ];
+
+export function domainOf(address: string): string {
+  return address.includes('@') ? address.slice(address.lastIndexOf('@') + 1).toLowerCase() : '';
+}
+
+export function loginAt(provider: Provider, address: string): Login {
+  const isShort = provider.loginIsLocalPart && provider.domains?.test(domainOf(address));
+  return { server: parseServer({ host: provider.server }), username: isShort ? address.replace(/@.*/, '') : address };
+}
+
+/** Where and as whom to log in, if the address's domain says so. */
+export function knownLogin(address: string): Login | undefined {
+  const provider = providerOfDomain(domainOf(address));
+  return provider && loginAt(provider, address);
+}
+
+/** Providers show an app password in groups of four, and the spaces are no part of it. */
+export function withoutGrouping(password: string): string {
+  const bare = password.replace(/\s/g, '');
+  return /^([a-z\d]{4}-?){4}$/i.test(bare) ? bare : password;
+}
+
+export function asProviderTakesIt(server: ServerAddress, password: string): string {
+  return providerOfServer(server)?.advice?.startsWith(APP_PASSWORD) ? withoutGrouping(password) : password;
+}
+
+export function isPersonalMicrosoftAccount(address: string): boolean {
+  return providerOfDomain(domainOf(address))?.oauth === 'microsoft' && !/\.onmicrosoft\.com$/i.test(address);
+}
 
 export function providerOfDomain(domain: string): Provider | undefined {
   return PROVIDERS.find(({ domains }) => domains?.test(domain));

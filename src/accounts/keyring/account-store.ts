@@ -4,8 +4,10 @@ import { UserError } from '../../support/errors.ts';
 import { KEYRING_VALUE_CHARS } from '../../support/limits.ts';
 import { quoted } from '../../support/text.ts';
 import { type Account, type AccountEntry, accountSchema, DEFAULT_ACCOUNT, setupCommand } from '../account.ts';
-import { Keyring, KeyringError } from './keyring.ts';
+import { EntryError, KeyringError } from './failures.ts';
+import { Keyring } from './keyring.ts';
 import { withAccountsLock } from './lock.ts';
+import { readRegister, writeRegister } from './register.ts';
 
 const SERVICE = 'email-mcp';
 /** Holds the pieces of an account that is too long for one entry. */
@@ -18,26 +20,30 @@ const headSchema = z.object({
 });
 
 export class NewerFormatError extends UserError {}
+export class UnreadableAccount extends UserError {}
 
 /** Accounts in the OS keyring, one entry each. */
 export class AccountStore {
   constructor(private readonly keyring = new Keyring()) {}
 
-  /** Every account, `default` first. A damaged one does not hide the others. */
-  async readAll(): Promise<AccountEntry[]> {
+  /** Every account, `default` first. One that cannot be read is reported, and does not hide the others. */
+  async readAll(seenBefore: string[] = []): Promise<AccountEntry[]> {
     // Listing never shows an unlock prompt, so a read goes first.
-    const first = await this.readEntry(DEFAULT_ACCOUNT);
-    const names = (await this.keyring.names(SERVICE)).filter((name) => name !== DEFAULT_ACCOUNT).sort();
-    const others: (AccountEntry | undefined)[] = [];
-    for (const name of names) others.push(await this.readEntry(name));
-    return [first, ...others].filter((entry) => entry !== undefined);
+    const entries = [await this.readEntry(DEFAULT_ACCOUNT)];
+    const names = new Set([...(await this.keyring.names(SERVICE)), ...readRegister().names, ...seenBefore]);
+    names.delete(DEFAULT_ACCOUNT);
+    for (const name of [...names].sort())
+      entries.push(await this.readEntry(name).catch((error) => unreadable(name, error)));
+    return entries.filter((entry) => entry !== undefined);
   }
 
+  /** Throws if the whole keyring is out of reach. */
   async readEntry(name: string): Promise<AccountEntry | undefined> {
     try {
       const account = await this.read(name);
       return account && { name, account };
     } catch (error) {
+      if (error instanceof EntryError) return unreadable(name, error);
       if (!(error instanceof UserError) || error instanceof KeyringError) throw error;
       return { name, error };
     }
@@ -58,6 +64,7 @@ export class AccountStore {
   remove(name: string): Promise<void> {
     return withAccountsLock(async () => {
       await this.keyring.delete(SERVICE, name);
+      writeRegister(readRegister().names.filter((other) => other !== name));
       await this.removeParts(name);
     });
   }
@@ -95,6 +102,7 @@ export class AccountStore {
         await this.keyring.set(PARTS_SERVICE, `${name}/${parts.generation}/${n}`, piece);
     }
     await this.keyring.set(SERVICE, name, parts ? asciiJson({ version: NEWEST_FORMAT, parts }) : whole);
+    writeRegister([...readRegister().names, name]);
     // The account is stored by now. Pieces that stay are removed by the next write.
     await this.removeParts(name, parts?.generation).catch(() => {});
   }
@@ -105,6 +113,11 @@ export class AccountStore {
       if (owner === name && generation !== keptGeneration) await this.keyring.delete(PARTS_SERVICE, part);
     }
   }
+}
+
+function unreadable(name: string, error: unknown): AccountEntry {
+  if (!(error instanceof KeyringError)) throw error;
+  return { name, error: new UnreadableAccount(`The account ${quoted(name)} cannot be read. ${error.message}`) };
 }
 
 function parseJson(text: string): unknown {

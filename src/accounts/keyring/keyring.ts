@@ -1,47 +1,12 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { UserError } from '../../support/errors.ts';
 import { KEYRING_MS } from '../../support/limits.ts';
 import { Semaphore } from '../../support/semaphore.ts';
-import { printable } from '../../support/text.ts';
+import { explain, unansweredError } from './failures.ts';
 import type { KeyringReply, KeyringRequest } from './helper-process.ts';
 
-export class KeyringError extends UserError {}
-
 const HELPER_IDLE_MS = 30_000;
-const WITHOUT_KEYRING = 'or give the account in EMAIL_MCP_HOST, EMAIL_MCP_USERNAME and EMAIL_MCP_PASSWORD_FILE';
-
-export function unansweredError(): KeyringError {
-  return new KeyringError(
-    'The keyring did not answer, probably because an unlock prompt is waiting. Answer the prompt or unlock the keyring, then try again.',
-  );
-}
-
-function explain(failure: string): KeyringError {
-  if (/locked|dismissed|cancel/i.test(failure)) {
-    return new KeyringError(
-      'The keyring is locked. Unlock it (in KWallet, Passwords and Keys, or Keychain Access), then try again.',
-    );
-  }
-  if (/no result found/i.test(failure)) {
-    return new KeyringError(
-      `The keyring has no wallet to store in. Create one in KWallet or Passwords and Keys, ${WITHOUT_KEYRING}.`,
-    );
-  }
-  if (
-    /ServiceUnknown|was not provided|failed to connect|no secret service|autolaunch|No such file|native binding|Cannot find/i.test(
-      failure,
-    )
-  ) {
-    return new KeyringError(
-      `No keyring is available. Start gnome-keyring, or KWallet with its Secret Service switch on, ${WITHOUT_KEYRING}.`,
-    );
-  }
-  return new KeyringError(
-    `The keyring failed (${printable(failure)}). Check that it is running and unlocked, ${WITHOUT_KEYRING}.`,
-  );
-}
 
 /** Where the session bus is on a usual Linux desktop, for when a client has stripped the variables that say so. */
 export function standardRuntimeDir(): string {

@@ -3,7 +3,8 @@ import { UserError } from '../../support/errors.ts';
 import { quoted } from '../../support/text.ts';
 import { type Grant, NOT_CONFIGURED, setupCommand } from '../account.ts';
 import type { AccountStore } from '../keyring/account-store.ts';
-import { explainOAuthFailure, parties, refusalOf, requestOptions, toGrant } from './service.ts';
+import { explainOAuthFailure, failureOf } from './failures.ts';
+import { parties, requestOptions, toGrant } from './service.ts';
 
 /**
  * Replaces a spent access token. A rotating refresh token works once, so this holds the lock from reading the stored
@@ -31,11 +32,10 @@ async function refresh(grant: Grant, name: string): Promise<Grant> {
     );
     return toGrant(service, await oauth.processRefreshTokenResponse(server, client, response), grant.refreshToken);
   } catch (error) {
-    if (!/^(invalid_grant|invalid_client|unauthorized_client|interaction_required)$/.test(refusalOf(error) ?? '')) {
-      throw explainOAuthFailure(error);
-    }
+    const { cause, detail } = failureOf(error);
+    if (cause !== 'grant') throw explainOAuthFailure(error);
     throw new UserError(
-      `The sign-in of the account ${quoted(name)} has expired or was revoked. Run ${setupCommand(name)} to sign in again.`,
+      `The sign-in of the account ${quoted(name)} has expired or was revoked (${detail}). Run ${setupCommand(name)} to sign in again.`,
     );
   }
 }

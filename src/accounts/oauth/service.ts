@@ -1,7 +1,7 @@
 import * as oauth from 'oauth4webapi';
-import { codeOf, messageOf, UserError } from '../../support/errors.ts';
+import { trustSystemAuthorities } from '../../support/authorities.ts';
+import { UsageError, UserError } from '../../support/errors.ts';
 import { OAUTH_REQUEST_MS } from '../../support/limits.ts';
-import { printable } from '../../support/text.ts';
 import type { Grant } from '../account.ts';
 import { isLoopback } from '../server-address.ts';
 
@@ -18,6 +18,21 @@ export const SCOPES = {
   google: 'https://mail.google.com/',
 };
 
+const CLIENT_IDS = {
+  microsoft: [
+    /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i,
+    'The Application (client) ID looks like 1a2b3c4d-1234-5678-9abc-1a2b3c4d5e6f',
+  ],
+  google: [/^[\w-]+\.apps\.googleusercontent\.com$/, 'It ends in .apps.googleusercontent.com'],
+} as const;
+
+/** What is refused is not echoed: it may be the secret. Another issuer has ids of its own. */
+export function parseClientId(provider: OAuthApp['provider'], text: string, issuer: string | undefined): string {
+  const [id, [shape, hint]] = [text.trim(), CLIENT_IDS[provider]];
+  if (issuer ? id : shape.test(id)) return id;
+  throw new UsageError(`That is not a client id. ${issuer ? "Paste your app's" : hint}.`);
+}
+
 /** The provider's own endpoints, or those that another issuer publishes. */
 export async function findService(app: OAuthApp, where: { tenant?: string; issuer?: string }): Promise<OAuthService> {
   if (where.issuer) {
@@ -29,6 +44,7 @@ export async function findService(app: OAuthApp, where: { tenant?: string; issue
   const servers = {
     microsoft: {
       issuer: `${microsoft}/v2.0`,
+      authorization_endpoint: `${microsoft}/oauth2/v2.0/authorize`,
       device_authorization_endpoint: `${microsoft}/oauth2/v2.0/devicecode`,
       token_endpoint: `${microsoft}/oauth2/v2.0/token`,
     },
@@ -52,6 +68,7 @@ export function parties({ app, server }: OAuthService): [oauth.AuthorizationServ
 
 /** Plain HTTP is for a service on this machine only. */
 export function requestOptions(endpoint = ''): oauth.HttpRequestOptions<string, URLSearchParams | undefined> {
+  trustSystemAuthorities();
   const isLocal = URL.canParse(endpoint) && isLoopback(new URL(endpoint).hostname);
   return { signal: AbortSignal.timeout(OAUTH_REQUEST_MS), [oauth.allowInsecureRequests]: isLocal };
 }
@@ -71,30 +88,4 @@ export function toGrant({ app, server }: OAuthService, tokens: oauth.TokenEndpoi
     accessToken: tokens.access_token,
     expiresAt: Date.now() + (tokens.expires_in ?? 3_600) * 1000,
   };
-}
-
-/** The OAuth error code that the service gave, if it gave one. */
-export function refusalOf(error: unknown): string | undefined {
-  if (error instanceof oauth.WWWAuthenticateChallengeError) return 'invalid_client';
-  const isRefusal = error instanceof oauth.ResponseBodyError || error instanceof oauth.AuthorizationResponseError;
-  return isRefusal ? error.error : undefined;
-}
-
-export function explainOAuthFailure(error: unknown): UserError {
-  if (error instanceof UserError) return error;
-  const refusal = refusalOf(error);
-  if (refusal === 'access_denied' || refusal === 'authorization_declined') {
-    return new UserError('The sign-in was declined. Try again, and allow access when asked.');
-  }
-  if (refusal === 'expired_token') return new UserError('The sign-in was not finished in time. Try again.');
-  if (refusal) {
-    const detail = error instanceof oauth.ResponseBodyError ? (error.error_description ?? '') : '';
-    return new UserError(
-      `The sign-in service refused (${printable(`${refusal} ${detail}`)}). Check the client id and how the app is registered.`,
-    );
-  }
-  const cause = (error instanceof Error && codeOf(error.cause)) || messageOf(error);
-  return new UserError(
-    `The sign-in service could not be reached (${printable(cause)}). Check the network, then try again.`,
-  );
 }

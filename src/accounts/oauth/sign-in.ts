@@ -6,44 +6,55 @@ import { UserError } from '../../support/errors.ts';
 import { printable } from '../../support/text.ts';
 import { within } from '../../support/time.ts';
 import type { Grant } from '../account.ts';
-import {
-  explainOAuthFailure,
-  findService,
-  type OAuthApp,
-  type OAuthService,
-  parties,
-  refusalOf,
-  requestOptions,
-  SCOPES,
-  toGrant,
-} from './service.ts';
+import { isPersonalMicrosoftAccount } from '../discovery/known-providers.ts';
+import { explainOAuthFailure, failureOf, TOO_LATE } from './failures.ts';
+import { findService, type OAuthApp, type OAuthService, parties, requestOptions, SCOPES, toGrant } from './service.ts';
+
+export type Flow = 'loopback' | 'device';
 
 export interface SignIn {
   app: OAuthApp;
   username: string;
+  flow?: Flow;
   tenant?: string;
   issuer?: string;
 }
 
+type Tell = (instruction: string) => void;
+
 const BROWSER_WAIT_MS = 10 * 60_000;
-const TOO_LATE = 'The sign-in was not finished in time. Try again.';
 
 /** Has the person sign in with a browser. `tell` gets what they must do. */
-export async function signIn(request: SignIn, tell: (instruction: string) => void): Promise<Grant> {
+export async function signIn(request: SignIn, tell: Tell): Promise<Grant> {
+  const { app, username, issuer, flow = app.provider === 'microsoft' ? 'device' : 'loopback' } = request;
+  const tenant = request.tenant ?? (isPersonalMicrosoftAccount(username) ? 'consumers' : undefined);
   try {
-    const service = await findService(request.app, request);
-    const flow =
-      request.app.provider === 'microsoft' ? byDeviceCode(service, tell) : byLoopback(service, request.username, tell);
-    return toGrant(service, await flow);
+    const service = await findService(app, { tenant, issuer });
+    return toGrant(
+      service,
+      await (flow === 'device' ? byDeviceCode(service, tell) : byLoopback(service, request, tell)),
+    );
   } catch (error) {
     throw explainOAuthFailure(error);
   }
 }
 
-async function byDeviceCode(service: OAuthService, tell: (text: string) => void): Promise<oauth.TokenEndpointResponse> {
+/** To be registered with the app. Any port then matches. Microsoft's portal takes plain HTTP only for `localhost`. */
+export function redirectUri(provider: OAuthApp['provider'], issuer: string | undefined, port?: number): string {
+  const suffix = port ? `:${port}` : '';
+  return provider === 'microsoft' && !issuer ? `http://localhost${suffix}` : `http://127.0.0.1${suffix}/`;
+}
+
+async function byDeviceCode(service: OAuthService, tell: Tell): Promise<oauth.TokenEndpointResponse> {
   const [server, client, auth] = parties(service);
   const options = requestOptions(server.device_authorization_endpoint);
-  const started = await oauth.deviceAuthorizationRequest(server, client, auth, { scope: SCOPES.microsoft }, options);
+  const started = await oauth.deviceAuthorizationRequest(
+    server,
+    client,
+    auth,
+    { scope: SCOPES[service.app.provider] },
+    options,
+  );
   const device = await oauth.processDeviceAuthorizationResponse(server, client, started);
   tell(`Open ${printable(device.verification_uri)} in a browser and enter the code ${printable(device.user_code)}`);
   let intervalSeconds = device.interval ?? 5;
@@ -59,8 +70,11 @@ async function byDeviceCode(service: OAuthService, tell: (text: string) => void)
       );
       return await oauth.processDeviceCodeResponse(server, client, response);
     } catch (error) {
-      if (refusalOf(error) === 'slow_down') intervalSeconds += 5;
-      else if (refusalOf(error) !== 'authorization_pending') throw error;
+      const { cause, code, detail } = failureOf(error);
+      if (code === 'authorization_pending') continue;
+      if (code !== 'slow_down' && cause !== 'passing' && cause !== 'network') throw error;
+      if (code !== 'slow_down') tell(`The sign-in service did not answer (${detail}). Still waiting.`);
+      intervalSeconds += code === 'slow_down' ? 5 : Math.min(intervalSeconds, 5);
     }
   }
   throw new UserError(TOO_LATE);
@@ -68,8 +82,8 @@ async function byDeviceCode(service: OAuthService, tell: (text: string) => void)
 
 async function byLoopback(
   service: OAuthService,
-  username: string,
-  tell: (text: string) => void,
+  { app: { provider }, username, issuer }: SignIn,
+  tell: Tell,
 ): Promise<oauth.TokenEndpointResponse> {
   const [server, client, auth] = parties(service);
   const [state, verifier] = [oauth.generateRandomState(), oauth.generateRandomCodeVerifier()];
@@ -77,7 +91,7 @@ async function byLoopback(
   try {
     await once(listener, 'listening');
     const address = listener.address();
-    const redirect = `http://127.0.0.1:${typeof address === 'object' && address?.port}/`;
+    const redirect = redirectUri(provider, issuer, typeof address === 'object' ? address?.port : undefined);
     const arrival = new Promise<URLSearchParams>((resolve) => {
       listener.on('request', (request, response) => {
         const parameters = new URLSearchParams(request.url?.replace(/^[^?]*/, ''));
@@ -90,14 +104,15 @@ async function byLoopback(
       client_id: client.client_id,
       redirect_uri: redirect,
       response_type: 'code',
-      scope: SCOPES.google,
-      access_type: 'offline',
-      prompt: 'consent',
+      scope: SCOPES[provider],
+      // Microsoft would ask again for a consent that only an administrator may give.
+      ...((provider === 'google' || issuer) && { access_type: 'offline', prompt: 'consent' }),
       login_hint: username,
       state,
       code_challenge: await oauth.calculatePKCECodeChallenge(verifier),
       code_challenge_method: 'S256',
     });
+    if (provider === 'microsoft') tell(`Your app must have the redirect URI ${redirectUri(provider, issuer)}`);
     tell(
       `Open this address in a browser on this computer:\n${printable(server.authorization_endpoint ?? '')}?${query}`,
     );

@@ -10,6 +10,7 @@ import { VERSION } from '../../support/version.ts';
 import { type Command, parseFlags } from '../command.ts';
 import { unusualBus } from '../install/launch.ts';
 import { checkAccount } from './account-checks.ts';
+import { checkClients } from './client-checks.ts';
 import { type Check, type Finding, Report } from './report.ts';
 
 /** All that MCP clients pass on to a server, on Linux and macOS and on Windows. */
@@ -19,7 +20,7 @@ const CLIENT_VARIABLES =
 export const command: Command = {
   help: `Usage: email-mcp doctor [--json] [--account NAME]
 
-Checks each step from the keyring to reading a message, and names the fix for the first that fails.
+Checks each step from the keyring to reading a message, then each client's entry, and names the fix for what fails.
 The output names the server, but no username, password, mailbox or mail.`,
 
   async run(argv) {
@@ -47,8 +48,11 @@ The output names the server, but no username, password, mailbox or mail.`,
       report.keepPrivate(entry.account.username);
       await checkAccount(entry.account, source.store, settings, report);
     }
+    report.account = undefined;
+    print('');
+    checkClients(report, isLoaded && !usesEnvironment());
     if (values.json) console.log(JSON.stringify({ ok: report.ok, ...system, steps: report.checks }, null, 2));
-    else if (report.ok) console.log('\nEverything works.');
+    else if (report.ok) console.log('Everything works.');
     return report.ok ? 0 : 1;
   },
 };

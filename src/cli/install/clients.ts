@@ -1,8 +1,10 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { UsageError } from '../../support/errors.ts';
 import { variable } from '../../support/settings.ts';
-import type { ConfigFormat } from './config-format.ts';
+import { quoted } from '../../support/text.ts';
+import { type ConfigFormat, type EntryShape, usualShape } from './config-format.ts';
 import { jsonFormat } from './json-format.ts';
 import { tomlFormat } from './toml-format.ts';
 
@@ -11,14 +13,23 @@ export interface Client {
   title: string;
   path: () => string;
   format: ConfigFormat;
+  /** The name of its table of servers. */
+  key: string;
+  shape: EntryShape;
+  /** It may write its config over a change that was made while it ran. */
+  mustQuit?: true;
 }
 
-export const MCP_SERVERS = jsonFormat('mcpServers');
+export const USUAL = { format: jsonFormat, key: 'mcpServers', shape: usualShape() };
+
+function xdgConfig(): string {
+  return variable('XDG_CONFIG_HOME') ?? join(homedir(), '.config');
+}
 
 function applicationData(): string {
   if (process.platform === 'darwin') return join(homedir(), 'Library', 'Application Support');
   if (process.platform === 'win32') return variable('APPDATA') ?? join(homedir(), 'AppData', 'Roaming');
-  return variable('XDG_CONFIG_HOME') ?? join(homedir(), '.config');
+  return xdgConfig();
 }
 
 /** The Microsoft Store's Claude keeps its settings inside its package. */
@@ -31,40 +42,82 @@ function claudeDesktopFolder(): string {
   return join(store ? join(packages, store, 'LocalCache', 'Roaming') : applicationData(), 'Claude');
 }
 
+function opencodeConfig(): string {
+  const plain = join(xdgConfig(), 'opencode', 'opencode.json');
+  return !existsSync(plain) && existsSync(`${plain}c`) ? `${plain}c` : plain;
+}
+
 export const CLIENTS: Client[] = [
   {
+    ...USUAL,
     name: 'claude-code',
     title: 'Claude Code',
     path: () => join(variable('CLAUDE_CONFIG_DIR') ?? homedir(), '.claude.json'),
-    format: jsonFormat('mcpServers', { type: 'stdio' }),
+    shape: usualShape({ type: 'stdio' }),
   },
   {
+    ...USUAL,
     name: 'claude-desktop',
     title: 'Claude Desktop',
     path: () => join(claudeDesktopFolder(), 'claude_desktop_config.json'),
-    format: MCP_SERVERS,
+    mustQuit: true,
   },
-  { name: 'cursor', title: 'Cursor', path: () => join(homedir(), '.cursor', 'mcp.json'), format: MCP_SERVERS },
+  { ...USUAL, name: 'cursor', title: 'Cursor', path: () => join(homedir(), '.cursor', 'mcp.json') },
   {
+    ...USUAL,
     name: 'vscode',
     title: 'VS Code',
     path: () => join(applicationData(), 'Code', 'User', 'mcp.json'),
-    format: jsonFormat('servers', { type: 'stdio' }),
+    key: 'servers',
+    shape: usualShape({ type: 'stdio' }),
   },
   {
+    ...USUAL,
     name: 'codex',
     title: 'Codex',
     path: () => join(variable('CODEX_HOME') ?? join(homedir(), '.codex'), 'config.toml'),
     format: tomlFormat,
+    key: 'mcp_servers',
   },
-  { name: 'gemini', title: 'Gemini CLI', path: () => join(homedir(), '.gemini', 'settings.json'), format: MCP_SERVERS },
   {
+    ...USUAL,
+    name: 'gemini',
+    title: 'Gemini CLI',
+    path: () => join(variable('GEMINI_CLI_HOME') ?? homedir(), '.gemini', 'settings.json'),
+  },
+  {
+    ...USUAL,
     name: 'windsurf',
     title: 'Windsurf',
     path: () => join(homedir(), '.codeium', 'windsurf', 'mcp_config.json'),
-    format: MCP_SERVERS,
+  },
+  {
+    ...USUAL,
+    name: 'antigravity',
+    title: 'Antigravity',
+    path: () => join(homedir(), '.gemini', 'config', 'mcp_config.json'),
+  },
+  {
+    ...USUAL,
+    name: 'opencode',
+    title: 'opencode',
+    path: opencodeConfig,
+    key: 'mcp',
+    shape: {
+      env: 'environment',
+      write: ({ command, args }) => ({ type: 'local', command: [command, ...args] }),
+      commandLine: ({ command }) => [command].flat(),
+    },
   },
 ];
+
+export const CLIENT_NAMES = CLIENTS.map(({ name }) => name).join(', ');
+
+export function clientNamed(written: string): Client {
+  const client = CLIENTS.find(({ name }) => name === written.trim().toLowerCase());
+  if (client) return client;
+  throw new UsageError(`${quoted(written)} is not a client that email-mcp knows. Use one of: ${CLIENT_NAMES}.`);
+}
 
 /** Those whose config, or a folder of their own for it, exists. */
 export function clientsFound(): Client[] {

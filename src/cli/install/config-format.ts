@@ -4,41 +4,58 @@ import type { Launch } from './launch.ts';
 
 export const SERVER_NAME = 'email-mcp';
 
+export type Entry = Record<string, unknown>;
+
+/** The syntax of a config file. `key` names its table of servers. */
 export interface ConfigFormat {
-  snippet(launch: Launch): string;
-  /** The text with the server in it, and all else as it was. Throws if that cannot be done. */
-  edit(text: string, launch: Launch): string;
+  parse(text: string): unknown;
+  snippet(key: string, entry: Entry): string;
+  /** The text with this in place of the `earlier` entry, or with none, and all else as it was. */
+  edit(text: string, key: string, entry: Entry | undefined, earlier: Entry | undefined): string;
+}
+
+/** How a client words a launch. */
+export interface EntryShape {
+  /** The name of the table of variables. */
+  env: string;
+  write(launch: Launch): Entry;
+  /** The program and its arguments. */
+  commandLine(entry: Entry): unknown[];
 }
 
 /** Its message ends the sentence that starts with the file's name. */
 export class UnusableConfig extends Error {}
 
-const table = z.record(z.string(), z.unknown()).default({});
+export const table = z.record(z.string(), z.unknown()).default({});
 
-/** A config with the server's entry brought up to date. What the user added to the entry stays. */
-export function withServer(
-  config: unknown,
-  key: string,
-  fields: Launch,
-): { config: object; entry: Record<string, unknown>; earlier: Record<string, unknown> } {
-  const servers = table.parse(table.parse(config)[key]);
-  const earlier = table.parse(servers[SERVER_NAME]);
-  if ('url' in earlier || 'serverUrl' in earlier || 'httpUrl' in earlier)
-    throw new UnusableConfig(`already has a remote server named ${SERVER_NAME}`);
-  const entry = {
-    ...earlier,
-    ...fields,
-    ...(fields.env ? { env: { ...table.parse(earlier.env), ...fields.env } } : {}),
+export function usualShape(extra: Entry = {}): EntryShape {
+  return {
+    env: 'env',
+    write: ({ command, args }) => ({ ...extra, command, args }),
+    commandLine: ({ command, args = [] }) => [command, args].flat(),
   };
-  return { config: { ...table.parse(config), [key]: { ...servers, [SERVER_NAME]: entry } }, entry, earlier };
+}
+
+export function entryIn(config: unknown, key: string): Entry | undefined {
+  const entry = table.parse(table.parse(config)[key])[SERVER_NAME];
+  if (entry === undefined) return undefined;
+  if (['url', 'serverUrl', 'httpUrl'].some((name) => name in table.parse(entry)))
+    throw new UnusableConfig(`already has a remote server named ${SERVER_NAME}`);
+  return table.parse(entry);
 }
 
 /** Edits are made in the text, to keep comments and layout, and then proved by parsing it again. */
-export function assertReadsAs(parse: () => unknown, expected: object): void {
-  const plain = (value: unknown): unknown =>
-    JSON.parse(JSON.stringify(value, (_, inner) => (typeof inner === 'bigint' ? `${inner}` : inner)));
+export function withEntry(text: string, format: ConfigFormat, key: string, entry: Entry | undefined): string {
+  const config = table.parse(format.parse(text));
+  const earlier = entryIn(config, key);
+  if (plainJson(entry) === plainJson(earlier)) return text;
+  const edited = format.edit(text, key, entry, earlier);
+  // A table of servers may go with its last one.
+  const whole = (own: Entry, changes: Entry): unknown =>
+    JSON.parse(plainJson({ ...own, [key]: { ...table.parse(own[key]), ...changes } }));
   try {
-    deepStrictEqual(plain(parse()), plain(expected));
+    deepStrictEqual(whole(table.parse(format.parse(edited)), {}), whole(config, { [SERVER_NAME]: entry }));
+    return edited;
   } catch {
     throw new UnusableConfig('is laid out in a way that cannot be edited safely');
   }
@@ -48,9 +65,12 @@ export function lineEndOf(text: string): string {
   return text.includes('\r\n') ? '\r\n' : '\n';
 }
 
-/** The names whose values differ from the earlier ones. */
-export function changedNames(values: Record<string, unknown>, earlier: unknown): string[] {
-  return Object.keys(values).filter(
-    (name) => JSON.stringify(values[name]) !== JSON.stringify(table.parse(earlier)[name]),
-  );
+/** The names that have come, gone or got another value. */
+export function changedNames(values: unknown, earlier: unknown): string[] {
+  const [now, before] = [table.parse(values), table.parse(earlier)];
+  return Object.keys({ ...now, ...before }).filter((name) => plainJson(now[name]) !== plainJson(before[name]));
+}
+
+function plainJson(value: unknown): string {
+  return JSON.stringify(value, (_, inner) => (typeof inner === 'bigint' ? `${inner}` : inner));
 }

@@ -1,64 +1,78 @@
-import { isUtf8 } from 'node:buffer';
-import { existsSync, readFileSync } from 'node:fs';
 import { usesEnvironment } from '../../accounts/environment.ts';
-import { codeOf, UsageError, UserError } from '../../support/errors.ts';
-import { printable, quoted } from '../../support/text.ts';
+import { AccountStore } from '../../accounts/keyring/account-store.ts';
+import { UserError } from '../../support/errors.ts';
 import { type Command, parseFlags } from '../command.ts';
-import { CLIENTS, type Client } from './clients.ts';
-import { UnusableConfig } from './config-format.ts';
-import { currentLaunch } from './launch.ts';
-import { replaceFile } from './replace-file.ts';
-
-const NAMES = CLIENTS.map(({ name }) => name).join(', ');
-const BYTE_ORDER_MARK = '\ufeff';
+import { CLIENT_NAMES, type Client, clientNamed } from './clients.ts';
+import { changeEntry, entryFor, readEntry, shownPath, snippetFor, variablesOf } from './config-file.ts';
+import { namesVersion } from './lasting-path.ts';
+import { ACCOUNT_VARIABLES, currentLaunch, type Launch, PASSWORD_VARIABLES } from './launch.ts';
+import { untilQuit } from './quit-first.ts';
 
 export const command: Command = {
   help: `Usage: email-mcp install CLIENT [--print]
 
 Adds the server to an MCP client's config, and keeps the rest of the file as it is. No secret is written.
 
-  CLIENT    One of: ${NAMES}
+  CLIENT    One of: ${CLIENT_NAMES}
   --print   Show what would be added, and change nothing`,
 
   async run(argv) {
-    const { values, positionals } = parseFlags(argv, { print: { type: 'boolean' } }, [`The client (${NAMES})`]);
-    const [written = ''] = positionals;
-    const client = CLIENTS.find(({ name }) => name === written.trim().toLowerCase());
-    if (!client) throw new UsageError(`${quoted(written)} is not a client that install knows. Use one of: ${NAMES}.`);
+    const { values, positionals } = parseFlags(argv, { print: { type: 'boolean' } }, [`The client (${CLIENT_NAMES})`]);
+    const [client, launch] = [clientNamed(positionals[0] ?? ''), currentLaunch()];
     if (usesEnvironment() && process.env.EMAIL_MCP_PASSWORD) {
       console.error(
         'EMAIL_MCP_PASSWORD is not written to a config. Put the password in a file, set EMAIL_MCP_PASSWORD_FILE instead, and run this again.',
       );
     }
-    if (values.print) console.error(`For ${printable(client.path(), 1_000)}:`);
-    console.log(values.print ? client.format.snippet(currentLaunch()) : installInto(client));
+    if (values.print) {
+      console.error(`For ${shownPath(client)}:`);
+      console.log(snippetFor(client, launch));
+      return 0;
+    }
+    await untilQuit(client);
+    if (await installInto(client, launch)) console.log(`Restart ${client.title} to use it.`);
     return 0;
   },
 };
 
-/** Returns what was done. A file that cannot be changed safely is left alone, and the snippet is printed instead. */
-export function installInto({ title, path: pathOf, format }: Client): string {
-  const [path, launch] = [pathOf(), currentLaunch()];
-  const shown = printable(path, 1_000);
+/** Says what it did, and returns whether the config changed. If that cannot be done safely, it prints the snippet. */
+export async function installInto(client: Client, launch: Launch): Promise<boolean> {
   try {
-    const bytes = existsSync(path) ? readFileSync(path) : Buffer.alloc(0);
-    if (!isUtf8(bytes)) throw new UnusableConfig('cannot be parsed, since it is not saved as UTF-8');
-    const text = bytes.toString();
-    const mark = text.startsWith(BYTE_ORDER_MARK) ? BYTE_ORDER_MARK : '';
-    const edited = mark + format.edit(text.slice(mark.length), launch);
-    if (edited === text) return `${title} already has email-mcp, in ${shown}.`;
-    replaceFile(path, edited);
-    return `Added email-mcp to ${shown}. Restart ${title} to use it.`;
+    const earlier = readEntry(client);
+    const { dropped, remark } = await outdatedAccount(variablesOf(client, earlier), launch);
+    const isChanged = changeEntry(client, (entry) => entryFor(client, launch, entry, dropped));
+    const done = `${earlier ? 'Updated email-mcp in' : 'Added email-mcp to'} ${shownPath(client)}.`;
+    console.log(isChanged ? done : `${client.title} already has email-mcp, in ${shownPath(client)}.`);
+    if (remark) console.log(remark);
+    if ([launch.command, ...launch.args].some(namesVersion))
+      console.log(
+        `The entry names this version of Node. After an upgrade, run \`email-mcp install ${client.name}\` again.`,
+      );
+    return isChanged;
   } catch (error) {
-    console.log(format.snippet(launch));
+    if (!(error instanceof UserError)) throw error;
+    console.log(snippetFor(client, launch));
     throw new UserError(
-      `${shown} ${problemOf(error)}, so it was left as it is. Mend it and run this again, or add the snippet above yourself.`,
+      `${error.message}, so it was left as it is. Mend it and run this again, or add the snippet above yourself.`,
     );
   }
 }
 
-function problemOf(error: unknown): string {
-  if (error instanceof UnusableConfig) return error.message;
-  if (codeOf(error)) return `cannot be changed (${codeOf(error)})`;
-  return 'cannot be parsed as a config whose servers are listed by name';
+/** An account in the entry overrides the keyring, and with it the mailboxes that are hidden there. */
+async function outdatedAccount(
+  variables: Record<string, unknown>,
+  { env = {} }: Launch,
+): Promise<{ dropped?: string[]; remark?: string }> {
+  if (!variables.EMAIL_MCP_HOST) return {};
+  const everything = [...ACCOUNT_VARIABLES, ...PASSWORD_VARIABLES];
+  if (usesEnvironment())
+    return {
+      dropped: (env.EMAIL_MCP_PASSWORD_FILE ? everything : ACCOUNT_VARIABLES).filter(
+        (name) => !env[name] && name in variables,
+      ),
+    };
+  const stored = await new AccountStore().readAll().catch(() => []);
+  return stored.length
+    ? { dropped: everything, remark: 'Removed the account in its EMAIL_MCP_ variables, so the keyring is used now.' }
+    : { remark: 'It keeps the account in its EMAIL_MCP_ variables, since none was found in the keyring.' };
 }

@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { usesEnvironment } from '../../accounts/environment.ts';
 import { standardRuntimeDir } from '../../accounts/keyring/keyring.ts';
 import { expandHome, variable } from '../../support/settings.ts';
+import { lastingNode, lastingScript } from './lasting-path.ts';
 
 /** How a client starts the server. Paths are absolute, since desktop clients have next to no PATH. */
 export interface Launch {
@@ -12,7 +13,8 @@ export interface Launch {
   env?: Record<string, string>;
 }
 
-const ACCOUNT_VARIABLES = ['EMAIL_MCP_HOST', 'EMAIL_MCP_PORT', 'EMAIL_MCP_SECURITY', 'EMAIL_MCP_USERNAME'];
+export const PASSWORD_VARIABLES = ['EMAIL_MCP_PASSWORD', 'EMAIL_MCP_PASSWORD_FILE'];
+export const ACCOUNT_VARIABLES = ['EMAIL_MCP_HOST', 'EMAIL_MCP_PORT', 'EMAIL_MCP_SECURITY', 'EMAIL_MCP_USERNAME'];
 
 /** Clients pass on few variables, so the ones that this account needs go into the config. None is a secret. */
 export function currentLaunch(): Launch {
@@ -23,12 +25,13 @@ export function currentLaunch(): Launch {
   const account = [...ACCOUNT_VARIABLES.map((name) => [name, variable(name)]), path('EMAIL_MCP_PASSWORD_FILE')];
   const needed = [
     path('NODE_EXTRA_CA_CERTS'),
+    path('SSL_CERT_FILE'),
     ...(usesEnvironment() ? account : [['DBUS_SESSION_BUS_ADDRESS', unusualBus()]]),
   ];
   const env = needed.filter(([, value]) => value);
   return {
-    command: process.execPath,
-    args: [fileURLToPath(new URL('email-mcp.js', import.meta.url)), 'mcp'],
+    command: lastingNode(),
+    args: [lastingScript(fileURLToPath(new URL('email-mcp.js', import.meta.url))), 'mcp'],
     ...(env.length ? { env: Object.fromEntries(env) } : {}),
   };
 }

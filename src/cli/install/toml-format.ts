@@ -1,20 +1,20 @@
 import { parse, stringify, TomlError } from 'smol-toml';
 import {
-  assertReadsAs,
   type ConfigFormat,
   changedNames,
+  type Entry,
   lineEndOf,
   SERVER_NAME,
+  table,
   UnusableConfig,
-  withServer,
 } from './config-format.ts';
 
-const KEY = 'mcp_servers';
 const TABLE_START = /^(?=[ \t]*\[[^\n,]*\][ \t]*(?:#.*)?\r?$)/m;
-const OWN_TABLE = /^\s*\[\s*mcp_servers\s*\.\s*["']?email-mcp["']?\s*(\.\s*env\s*)?\]/;
+/** The server's table, or one below it, whose name is captured. */
+const OWN_TABLE = /^\s*\[\s*mcp_servers\s*\.\s*["']?email-mcp["']?\s*(?:\.\s*([^\]]*?)\s*)?\]/;
 
-function snippet(entry: object): string {
-  return stringify({ [KEY]: { [SERVER_NAME]: entry } }).trim();
+function snippet(key: string, entry: Entry): string {
+  return stringify({ [key]: { [SERVER_NAME]: entry } }).trim();
 }
 
 function read(toml: string): unknown {
@@ -26,36 +26,37 @@ function read(toml: string): unknown {
 }
 
 export const tomlFormat: ConfigFormat = {
+  parse: read,
   snippet,
-  edit(text, launch) {
-    const [{ config, entry, earlier }, eol] = [withServer(read(text), KEY, launch), lineEndOf(text)];
-    const changed = changedNames(entry, earlier);
-    if (!changed.length) return text;
-    const tables = (text && !text.endsWith('\n') ? text + eol : text).split(TABLE_START);
-    const hasEnvTable = tables.some((table) => OWN_TABLE.exec(table)?.[1]);
-    const env = launch.env ?? {};
-    const updated = tables.map((table) => {
-      const [isOwn, isEnv] = OWN_TABLE.exec(table) ?? [];
-      if (!isOwn) return table;
-      const names = isEnv ? changedNames(env, earlier.env) : changed.filter((name) => name !== 'env' || !hasEnvTable);
-      return names.reduce((current, name) => withValue(current, name, isEnv ? env[name] : entry[name], eol), table);
+  edit(text, key, entry, earlier) {
+    const eol = lineEndOf(text);
+    const sections = (text && !text.endsWith('\n') ? text + eol : text).split(TABLE_START);
+    if (entry && !earlier) return [...sections, text && eol, snippet(key, entry).replaceAll('\n', eol), eol].join('');
+    const hasEnvTable = sections.some((section) => OWN_TABLE.exec(section)?.[1] === 'env');
+    const updated = sections.map((section) => {
+      const [isOwn, inner] = OWN_TABLE.exec(section) ?? [];
+      if (!isOwn) return section;
+      // The comments at its end are about the next table.
+      if (!entry || (inner === 'env' && !entry.env))
+        return /(?<=\n)[ \t]*#.*\r?\n(?:[ \t]*(?:#.*)?\r?\n)*$/.exec(section)?.[0] ?? '';
+      if (inner && inner !== 'env') return section;
+      const [values, before] = inner ? [table.parse(entry.env), earlier?.env] : [entry, earlier];
+      const names = changedNames(values, before).filter((name) => inner || name !== 'env' || !hasEnvTable);
+      return names.reduce((current, name) => withValue(current, name, values[name], eol), section);
     });
-    if (!tables.some((table) => OWN_TABLE.test(table)))
-      updated.push(text && eol, snippet(entry).replaceAll('\n', eol), eol);
-    const edited = updated.join('');
-    assertReadsAs(() => read(edited), config);
-    return edited;
+    return entry ? updated.join('') : updated.join('').replace(/(?<=\n)\r?\n$/, '');
   },
 };
 
-/** A table's text with one value set. A comment after the old value stays. */
-function withValue(table: string, name: string, value: unknown, eol: string): string {
-  const lines = table.split(/(?<=\n)/);
+/** A table's text with one value set or gone. A comment after the old value stays. */
+function withValue(section: string, name: string, value: unknown, eol: string): string {
+  const lines = section.split(/(?<=\n)/);
   const start = lines.findIndex((line) => new RegExp(`^\\s*["']?${name}["']?\\s*=`).test(line));
   // A value ends on the first line at which it can be parsed.
   const last = start < 0 ? -1 : lines.findIndex((_, at) => at >= start && isToml(lines.slice(start, at + 1).join('')));
   const comment = /\s+#[^"'\r\n]*(?=\r?\n)/.exec(lines[last] ?? '')?.[0] ?? '';
-  lines.splice(start < 0 ? 1 : start, start < 0 ? 0 : last - start + 1, `${name} = ${inline(value)}${comment}${eol}`);
+  const line = value === undefined ? '' : `${name} = ${inline(value)}${comment}${eol}`;
+  lines.splice(start < 0 ? 1 : start, start < 0 ? 0 : last - start + 1, line);
   return lines.join('');
 }
 

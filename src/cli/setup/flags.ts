@@ -1,5 +1,6 @@
-import { DEFAULT_ACCOUNT, parseAccountName, parseUsername } from '../../accounts/account.ts';
+import { parseAccountName, parseUsername } from '../../accounts/account.ts';
 import { oauthHost } from '../../accounts/discovery/known-providers.ts';
+import { parseClientId } from '../../accounts/oauth/service.ts';
 import type { SignIn } from '../../accounts/oauth/sign-in.ts';
 import { parseFingerprint, parseServer, type ServerAddress } from '../../accounts/server-address.ts';
 import { UsageError } from '../../support/errors.ts';
@@ -7,12 +8,12 @@ import { quoted } from '../../support/text.ts';
 import { parseFlags } from '../command.ts';
 
 export interface SetupFlags {
-  name: string;
+  name?: string;
   server?: ServerAddress;
   username?: string;
   fingerprint?: string;
   hide?: string[];
-  oauth?: Pick<SignIn, 'tenant' | 'issuer'> & { provider: SignIn['app']['provider']; clientId?: string };
+  oauth?: Pick<SignIn, 'tenant' | 'issuer' | 'flow'> & { provider: SignIn['app']['provider']; clientId?: string };
   /** What is piped in, if anything is. */
   stdin?: 'password' | 'client secret';
 }
@@ -35,6 +36,7 @@ export function readSetupFlags(argv: string[]): SetupFlags {
     'client-secret-stdin': toggle,
     tenant: value,
     'oauth-issuer': value,
+    'oauth-flow': value,
   });
   const {
     port,
@@ -45,14 +47,20 @@ export function readSetupFlags(argv: string[]): SetupFlags {
     'trust-fingerprint': fingerprint,
   } = flags;
   const provider = (['microsoft', 'google'] as const).find((known) => known === flags.oauth?.toLowerCase());
+  const flow = (['loopback', 'device'] as const).find((known) => known === flags['oauth-flow']?.toLowerCase());
   const host = flags.host ?? (provider && oauthHost(provider));
   const refuse = (isWrong: unknown, message: string): void => {
     if (isWrong) throw new UsageError(message);
   };
   refuse(flags.oauth !== undefined && !provider, `--oauth is ${quoted(flags.oauth ?? '')}. Use microsoft or google.`);
+  refuse(flags['oauth-flow'] !== undefined && !flow, '--oauth-flow is loopback or device.');
+  refuse(
+    provider === 'google' && flow === 'device' && !issuer,
+    'Google has no device code for mail. Use --oauth-flow loopback.',
+  );
   refuse(provider && flags['password-stdin'], '--oauth and --password-stdin are two ways to log in. Give one.');
   refuse(
-    !provider && (clientId ?? tenant ?? issuer ?? flags['client-secret-stdin']),
+    !provider && (clientId ?? tenant ?? issuer ?? flow ?? flags['client-secret-stdin']),
     '--client-id and the other OAuth flags need --oauth microsoft or --oauth google.',
   );
   refuse(
@@ -67,12 +75,18 @@ export function readSetupFlags(argv: string[]): SetupFlags {
   );
   const secretOnStdin = flags['client-secret-stdin'] ? 'client secret' : undefined;
   return {
-    name: parseAccountName(flags.account ?? DEFAULT_ACCOUNT),
+    name: flags.account === undefined ? undefined : parseAccountName(flags.account),
     server,
     username: flags.username === undefined ? undefined : parseUsername(flags.username),
     fingerprint: fingerprint === undefined ? undefined : parseFingerprint(fingerprint),
     hide: flags['hide-mailbox'],
-    oauth: provider && { provider, clientId: clientId?.trim(), tenant, issuer },
+    oauth: provider && {
+      provider,
+      clientId: clientId && parseClientId(provider, clientId, issuer),
+      tenant,
+      issuer,
+      flow,
+    },
     stdin: flags['password-stdin'] ? 'password' : secretOnStdin,
   };
 }

@@ -1,7 +1,9 @@
 // The wizard's prompts, one function each.
-import { checkbox, confirm, input, password, select } from '@inquirer/prompts';
-import { type Grant, parseSecret, parseUsername } from '../../accounts/account.ts';
-import type { OAuthApp } from '../../accounts/oauth/service.ts';
+import { confirm, input, password, select } from '@inquirer/prompts';
+import { type Grant, parseAccountName, parseSecret, parseUsername } from '../../accounts/account.ts';
+import { addressMeantBy } from '../../accounts/discovery/misspelt.ts';
+import { type OAuthApp, parseClientId } from '../../accounts/oauth/service.ts';
+import type { Flow } from '../../accounts/oauth/sign-in.ts';
 import {
   formatServer,
   isLoopback,
@@ -11,7 +13,8 @@ import {
 } from '../../accounts/server-address.ts';
 import type { Certificate } from '../../imap/failures.ts';
 import { messageOf } from '../../support/errors.ts';
-import { printable } from '../../support/text.ts';
+import { printable, quoted } from '../../support/text.ts';
+import type { Client } from '../install/clients.ts';
 
 /** A prompt's `validate` from a parser that throws. */
 function accepts(parse: (text: string) => unknown): (text: string) => true | string {
@@ -28,7 +31,21 @@ function accepts(parse: (text: string) => unknown): (text: string) => true | str
 export async function askAddress(earlier: string | undefined): Promise<string> {
   const validate = (text: string): true | string => accepts(parseUsername)(text) === true || 'Type your email address.';
   const answer = await input({ message: 'Email address', default: earlier, validate });
-  return /<([^<>\s]+@[^<>\s]+)>/.exec(answer)?.[1] ?? answer.trim().replace(/^mailto:/i, '');
+  const typed = /<([^<>\s]+@[^<>\s]+)>/.exec(answer)?.[1] ?? answer.trim().replace(/^mailto:/i, '');
+  // Asked before any look-up, since others register such domains.
+  const meant = typed === earlier ? undefined : addressMeantBy(typed);
+  return meant && (await confirm({ message: `Did you mean ${printable(meant)}?`, default: true })) ? meant : typed;
+}
+
+export async function askName(suggested: string, taken: string[]): Promise<string> {
+  const parse = (text: string): string => {
+    const name = parseAccountName(text);
+    if (!taken.some((other) => other.toLowerCase() === name.toLowerCase())) return name;
+    throw new Error(`${quoted(name)} is taken. To replace that account, run setup with --account and its name.`);
+  };
+  return parse(
+    await input({ message: 'Name for this account, beside the others', default: suggested, validate: accepts(parse) }),
+  );
 }
 
 export async function askServer(earlier: ServerAddress | undefined): Promise<ServerAddress> {
@@ -73,14 +90,17 @@ export function askToUseOAuth(earlier: boolean): Promise<boolean> {
 export async function askOAuthApp(
   provider: Grant['provider'],
   earlier: Partial<OAuthApp> | undefined,
+  issuer: string | undefined,
 ): Promise<OAuthApp> {
-  const clientId = (
+  const parse = (text: string): string => parseClientId(provider, text, issuer);
+  const clientId = parse(
     await input({
       message: 'Client id',
       default: earlier?.clientId,
-      validate: (text) => text.trim() !== '' || 'Paste the client id.',
-    })
-  ).trim();
+      validate: accepts(parse),
+      theme: { validationFailureMode: 'clear' },
+    }),
+  );
   const stored = clientId === earlier?.clientId ? earlier.clientSecret : undefined;
   return {
     provider,
@@ -95,6 +115,14 @@ export async function askTenant(earlier: string | undefined): Promise<string> {
   ).trim();
 }
 
+export function askFlow(): Promise<Flow> {
+  const choices: { value: Flow; name: string }[] = [
+    { value: 'loopback', name: 'In a browser on this computer' },
+    { value: 'device', name: 'With a code, on another device (many organisations block this)' },
+  ];
+  return select({ message: 'How to sign in', choices });
+}
+
 export function askToTrust({ fingerprint, subject, issuer, validTo }: Certificate): Promise<boolean> {
   console.log(
     `  Issued to:    ${subject}\n  Issued by:    ${issuer}\n  Valid until:  ${validTo}\n  SHA-256 fingerprint:\n  ${fingerprint}`,
@@ -103,17 +131,9 @@ export function askToTrust({ fingerprint, subject, issuer, validTo }: Certificat
   return confirm({ message: 'Trust this certificate, and only this one?', default: false });
 }
 
-export async function askWhatToHide(names: string[], hidden: string[]): Promise<string[]> {
-  if (!hidden.length && !(await confirm({ message: 'Hide any mailboxes from the assistant?', default: false })))
-    return [];
-  const choices = [...new Set([...names, ...hidden])].map((name) => ({
-    value: name,
-    name: printable(name),
-    checked: hidden.includes(name),
-  }));
-  return checkbox({ message: 'Mailboxes to hide, with all below them', choices, pageSize: 15, loop: false });
-}
-
-export function askToInstall(client: string): Promise<boolean> {
-  return confirm({ message: `Add email-mcp to ${client}?`, default: true });
+export function askToInstall({ title, mustQuit }: Client): Promise<boolean> {
+  return confirm({
+    message: `Add email-mcp to ${title}?${mustQuit ? ' Quit it before you answer.' : ''}`,
+    default: true,
+  });
 }

@@ -1,4 +1,5 @@
 import type { Account } from '../../accounts/account.ts';
+import { asProviderTakesIt, withoutGrouping } from '../../accounts/discovery/known-providers.ts';
 import { formatServer } from '../../accounts/server-address.ts';
 import { peekCertificate } from '../../imap/connection/connect.ts';
 import { CannotOpen, type Certificate, ConnectFailure, Refusal } from '../../imap/failures.ts';
@@ -30,9 +31,11 @@ export class UnknownCertificate extends ConnectFailure {
  * vouches for it. Returns the account as it worked, and its mailboxes.
  */
 export async function tryAccount(
-  account: Account,
+  typed: Account,
   stored: Account | undefined,
 ): Promise<{ account: Account; mailboxes: Mailbox[] }> {
+  const password = typed.password && asProviderTakesIt(typed, typed.password);
+  const account = { ...typed, password };
   const timeoutMs = Math.min(TRIAL_MS, readSettings().timeoutMs);
   const silence = `The connection to ${formatServer(account)} got no answer within ${timeoutMs / 1000} seconds`;
   const timeUp = (): Error =>
@@ -41,6 +44,9 @@ export async function tryAccount(
     try {
       return { account, mailboxes: await logInAndLook(stage, account) };
     } catch (error) {
+      const bare = password && withoutGrouping(password);
+      if (error instanceof ConnectFailure && error.kind === 'refused' && bare !== password)
+        return tryAccount({ ...account, password: bare }, stored);
       if (!(error instanceof ConnectFailure) || error.step !== 'certificate' || account.fingerprint) throw error;
       const certificate = await peekCertificate(account, stage.signal);
       if (!certificate) throw error;

@@ -1,13 +1,27 @@
 import { type Account, parseSecret } from '../../accounts/account.ts';
-import type { ServerAddress } from '../../accounts/server-address.ts';
+import type { Login } from '../../accounts/discovery/known-providers.ts';
+import { UsageError } from '../../support/errors.ts';
 import { PASSWORD_BYTES } from '../../support/limits.ts';
+import { printable } from '../../support/text.ts';
 import type { SetupFlags } from './flags.ts';
 import { mailboxesToHide } from './hiding.ts';
 import { tryAccount } from './trial.ts';
 
+/** With no one to confirm it, only a known provider's server is taken from the address. */
+export async function loginFromFlags({ server, username, oauth }: SetupFlags): Promise<Login> {
+  if (!username || (oauth && !oauth.clientId))
+    throw new UsageError(`Without prompts, setup needs ${oauth ? '--client-id and ' : ''}--username.`);
+  if (server) return { server, username };
+  const meant = (await import('../../accounts/discovery/misspelt.ts')).addressMeantBy(username);
+  if (meant) throw new UsageError(`Did you mean ${printable(meant)}? If not, give the IMAP server with --host.`);
+  const found = await (await import('../../accounts/discovery/discover.ts')).discover(username, { onlyKnown: true });
+  if (found) return found;
+  throw new UsageError('The username is not at a known provider. Give the IMAP server with --host.');
+}
+
 /** An account from flags and stdin alone, proved by a login. */
 export async function accountFromFlags(
-  flags: SetupFlags & { server: ServerAddress; username: string },
+  flags: SetupFlags & Login & { name: string },
   stored: Account | undefined,
 ): Promise<Account> {
   const { name, server, username, fingerprint, oauth } = flags;

@@ -1,9 +1,17 @@
-import type { Account, Grant } from '../../accounts/account.ts';
+import { type Account, type AccountEntry, DEFAULT_ACCOUNT, type Grant } from '../../accounts/account.ts';
 import { discover } from '../../accounts/discovery/discover.ts';
-import { loginAdvice, providerOfServer } from '../../accounts/discovery/known-providers.ts';
+import {
+  domainOf,
+  isPersonalMicrosoftAccount,
+  type Login,
+  loginAdvice,
+  providerOfServer,
+} from '../../accounts/discovery/known-providers.ts';
+import { NewerFormatError, UnreadableAccount } from '../../accounts/keyring/account-store.ts';
 import type { OAuthApp } from '../../accounts/oauth/service.ts';
-import { signIn } from '../../accounts/oauth/sign-in.ts';
+import { redirectUri, signIn } from '../../accounts/oauth/sign-in.ts';
 import { formatServer, type ServerAddress } from '../../accounts/server-address.ts';
+import { hasAddress } from '../../accounts/source.ts';
 import { ConnectFailure } from '../../imap/failures.ts';
 import type { Mailbox } from '../../mailstore/mailboxes/mailbox.ts';
 import { UserError } from '../../support/errors.ts';
@@ -11,50 +19,88 @@ import { printable, quoted } from '../../support/text.ts';
 import { docsPage } from '../install/launch.ts';
 import type { SetupFlags } from './flags.ts';
 import { mailboxesToHide } from './hiding.ts';
+import { askWhatToHide } from './hiding-question.ts';
 import * as questions from './questions.ts';
 import { tryAccount, UnknownCertificate } from './trial.ts';
 
 /** Asks for an account until a login proves it. After a failure it asks again only for what can have caused it. */
 export class Wizard {
   private app: Partial<OAuthApp> | undefined;
-  private tenant: string | undefined;
+  private readonly accounts: Account[];
 
   constructor(
     private readonly flags: SetupFlags,
-    private readonly stored: Account | undefined,
+    private readonly entries: AccountEntry[],
+    /** The account that is being changed, once that is known. */
+    private stored: Account | undefined,
   ) {
-    this.app = flags.oauth?.clientId ? flags.oauth : stored?.oauth;
-    this.tenant = flags.oauth?.tenant ?? /microsoftonline\.com\/([^/]+)/.exec(stored?.oauth?.issuer ?? '')?.[1];
+    this.accounts = entries.flatMap((entry) => ('account' in entry ? entry.account : []));
   }
 
   async run(): Promise<Account> {
-    const { flags, stored } = this;
-    if (stored)
-      console.log(
-        `This changes the account ${quoted(flags.name)}; Enter keeps a stored answer. To add another, use --account NAME.`,
-      );
-    const guess = await this.guess(await questions.askAddress(flags.username ?? stored?.username));
-    const { host, port, security } = await questions.askServer(guess.server);
-    const first = { name: flags.name, host, port, security, username: guess.username, fingerprint: flags.fingerprint };
-    const { account, mailboxes } = await this.prove(await this.withLogin(first));
-    const names = mailboxes.map(({ name }) => name);
-    return {
-      ...account,
-      hiddenMailboxes: await questions.askWhatToHide(names, mailboxesToHide(flags.hide, mailboxes, stored)),
+    const { flags } = this;
+    const address = await this.askAddress();
+    const { server, username } = await this.guess(address);
+    const known = server && providerOfServer(server) ? server : undefined;
+    const { host, port, security } = known ?? (await questions.askServer(server));
+    const first = {
+      name: flags.name ?? DEFAULT_ACCOUNT,
+      host,
+      port,
+      security,
+      username,
+      fingerprint: flags.fingerprint,
     };
+    const { account, mailboxes } = await this.prove(await this.withLogin(first, Boolean(known)));
+    // The same login is the same account, whichever address led to it.
+    if (!flags.name)
+      this.stored ??= this.accounts.find((one) => one.host === account.host && hasAddress(one, account.username));
+    const name = flags.name ?? this.stored?.name ?? (await this.newName(address));
+    const names = mailboxes.map((mailbox) => mailbox.name);
+    const hiddenMailboxes = await askWhatToHide(names, mailboxesToHide(flags.hide, mailboxes, this.stored));
+    return { ...account, name, hiddenMailboxes };
   }
 
-  private async guess(address: string): Promise<{ server?: ServerAddress; username: string }> {
-    const server = this.flags.server ?? (address === this.stored?.username ? this.stored : undefined);
-    if (server || !address.includes('@')) return { server: server ?? this.stored, username: address };
+  private async askAddress(): Promise<string> {
+    const { flags, accounts } = this;
+    const [offered] = flags.name ? [this.stored] : accounts;
+    if (offered && flags.name)
+      console.log(`This changes the account ${quoted(flags.name)}; Enter keeps a stored answer.`);
+    else if (offered)
+      console.log(
+        `Stored: ${accounts.map(({ username }) => printable(username)).join(', ')}. A stored address is changed, and a new one is added.`,
+      );
+    const address = await questions.askAddress(flags.username ?? offered?.username);
+    const isAtServer = ({ host }: Account): boolean => address.includes('@') || host === (flags.server?.host ?? host);
+    if (!flags.name) this.stored = accounts.find((account) => hasAddress(account, address) && isAtServer(account));
+    return address;
+  }
+
+  /** `default` if it is free or damaged. Keyrings keep names in clear text, so only the domain is suggested. */
+  private async newName(address: string): Promise<string> {
+    const isKept = (entry: AccountEntry): boolean =>
+      'account' in entry || entry.error instanceof NewerFormatError || entry.error instanceof UnreadableAccount;
+    const taken = this.entries.filter(isKept).map(({ name }) => name);
+    if (!taken.includes(DEFAULT_ACCOUNT)) return DEFAULT_ACCOUNT;
+    const stem = /^[\p{L}\p{N}][\p{L}\p{N}-]{0,50}/u.exec(domainOf(address))?.[0] ?? 'mail';
+    const numbered = taken.map((_, n) => `${stem}${n + 2}`);
+    return questions.askName([stem, ...numbered].find((name) => !taken.includes(name)) ?? stem, taken);
+  }
+
+  private async guess(address: string): Promise<Partial<Login> & { username: string }> {
+    const { flags, stored } = this;
+    if (stored && hasAddress(stored, address)) return { server: flags.server ?? stored, username: stored.username };
+    if (flags.server || !address.includes('@')) return { server: flags.server ?? stored, username: address };
     console.log('Looking for the mail server...');
     const found = await discover(address);
-    if (found)
-      console.log(
-        `Found ${formatServer(found.server)} (${found.server.security}) in ${printable(found.source)}. Press Enter if that is right.`,
-      );
-    else console.log("None was found. Your provider's help pages name it, under IMAP.");
-    return found ? { server: found.server, username: printable(found.username, 320) } : { username: address };
+    if (!found) {
+      console.log("None was found. Your provider's help pages name it, under IMAP.");
+      return { username: address };
+    }
+    const { server, source } = found;
+    const confirmation = providerOfServer(server) ? '' : ' Press Enter if that is right.';
+    console.log(`Found ${formatServer(server)} (${server.security}) in ${printable(source)}.${confirmation}`);
+    return { server, username: printable(found.username, 320) };
   }
 
   private async prove(first: Account): Promise<{ account: Account; mailboxes: Mailbox[] }> {
@@ -91,17 +137,20 @@ export class Wizard {
     return host === account.host || (isTyped && !providerOfServer(next)?.advice) ? next : this.withLogin(next);
   }
 
-  private async withLogin(account: Account): Promise<Account> {
-    const username = await questions.askUsername(account.username);
+  /** At first, a known provider is asked for nothing but the secret. */
+  private async withLogin(account: Account, isBrief = false): Promise<Account> {
+    const username = isBrief ? account.username : await questions.askUsername(account.username);
     const stored = this.stored?.host === account.host ? this.stored : undefined;
     const offered = providerOfServer(account)?.oauth ?? stored?.oauth?.provider;
+    const isAsked = offered && (stored?.oauth || !isBrief);
     const usesOAuth =
-      this.flags.oauth || offered === 'microsoft' || (offered && (await questions.askToUseOAuth(!!stored?.oauth)));
+      this.flags.oauth || offered === 'microsoft' || (isAsked && (await questions.askToUseOAuth(!!stored?.oauth)));
     const provider = this.flags.oauth?.provider ?? offered;
     if (usesOAuth && provider)
       return { ...account, username, password: undefined, oauth: await this.signIn(provider, username) };
     const advice = loginAdvice(account);
     if (advice) console.log(advice);
+    if (offered && !isAsked) console.log(`Where that is not allowed, run \`email-mcp setup --oauth ${offered}\`.`);
     return {
       ...account,
       username,
@@ -120,12 +169,21 @@ export class Wizard {
       earlierIssuer && !/^https:\/\/(login\.microsoftonline\.com|accounts\.google\.com)(\/|$)/.test(earlierIssuer);
     const keptIssuer = isOwnIssuer ? earlierIssuer : undefined;
     const issuer = this.flags.oauth ? this.flags.oauth.issuer : keptIssuer;
+    const hasTenant = provider === 'microsoft' && !issuer && !isPersonalMicrosoftAccount(username);
+    this.app ??= this.flags.oauth?.clientId ? this.flags.oauth : this.stored?.oauth;
+    let earlierTenant = this.flags.oauth?.tenant ?? /microsoftonline\.com\/([^/]+)/.exec(earlierIssuer ?? '')?.[1];
+    if (provider === 'microsoft')
+      console.log(
+        `Register the redirect URI ${redirectUri(provider, issuer)} there, under "Mobile and desktop applications".`,
+      );
     for (;;) {
-      const app = await questions.askOAuthApp(provider, this.app);
+      const app = await questions.askOAuthApp(provider, this.app, issuer);
       this.app = app;
-      if (provider === 'microsoft' && !issuer) this.tenant = await questions.askTenant(this.tenant);
+      const tenant = hasTenant ? await questions.askTenant(earlierTenant) : this.flags.oauth?.tenant;
+      earlierTenant = tenant;
+      const flow = this.flags.oauth?.flow ?? (provider === 'microsoft' ? await questions.askFlow() : 'loopback');
       try {
-        return await signIn({ app, username, tenant: this.tenant, issuer }, console.log);
+        return await signIn({ app, username, tenant, issuer, flow }, console.log);
       } catch (error) {
         if (!(error instanceof UserError)) throw error;
         console.log(`\n${error.message}`);

@@ -20,8 +20,20 @@ export interface Selector {
 /** Starts the name that stands for a whole class attribute, as `[class="a"]` asks for. */
 const WHOLE_CLASS = '.--whole-';
 
+/** Every rule asks the same of every ancestor. */
+function remembered<T>(find: (element: Element) => T): (element: Element) => T {
+  const known = new WeakMap<Element, T>();
+  return (element) => {
+    if (!known.has(element)) known.set(element, find(element));
+    return known.get(element) as T;
+  };
+}
+
+export const namesOf = remembered(findNames);
+const parentOf = remembered(findParent);
+
 /** A character that a selector must escape, as in `sm:block`, becomes `_` on both sides. */
-export function namesOf({ attribs }: Element): string[] {
+function findNames({ attribs }: Element): string[] {
   const plain = (text = ''): string =>
     text
       .trim()
@@ -91,7 +103,7 @@ function fits({ tag, names, attributes }: Compound, element: Element): boolean {
 }
 
 /** A browser adds the html, body and tbody that mail leaves out. */
-function parentOf({ name, parent }: Element): Element | undefined {
+function findParent({ name, parent }: Element): Element | undefined {
   const written = parent && isTag(parent) ? parent : undefined;
   const isOutsideBody = (!written || written.name === 'html') && !/^(html|head|body)$/.test(name);
   const isOutsideHtml = !written && name !== 'html';

@@ -1,6 +1,6 @@
 import { type Account, setupCommand } from '../../accounts/account.ts';
 import { loginAdvice } from '../../accounts/discovery/known-providers.ts';
-import { usesEnvironment } from '../../accounts/environment.ts';
+import { IN_BUNDLE_FORM, isBundle, usesEnvironment } from '../../accounts/environment.ts';
 import { formatServer } from '../../accounts/server-address.ts';
 import { codeOf, messageOf } from '../../support/errors.ts';
 import { printable } from '../../support/text.ts';
@@ -97,17 +97,25 @@ function loginFailure(account: Account, code: string, detail: string): ConnectFa
       'The stored login need not change. Do as the server says, or try again later; a rate limit can last a day.',
     );
   }
-  const where = usesEnvironment()
-    ? 'in the EMAIL_MCP_ variables (`email-mcp setup` stores them in the keyring instead)'
-    : `with ${setupCommand(account.name)}`;
+  const where = whereLoginIsGiven(account);
   const usual = account.oauth
     ? `Check that IMAP is switched on, and sign in again ${where}.`
     : `Correct the username or password ${where}.`;
-  const hint = account.password === account.password?.trim() ? '' : '; the password starts or ends with a space';
   return new ConnectFailure(
     'login',
-    `${account.host} refused the login: "${detail}"${hint}`,
+    `${account.host} refused the login: "${detail}"${hintAbout(account.password ?? '')}`,
     (!account.oauth && loginAdvice(account)) || usual,
     'refused',
   );
+}
+
+function whereLoginIsGiven({ name }: Account): string {
+  if (isBundle()) return IN_BUNDLE_FORM;
+  if (usesEnvironment()) return 'in the EMAIL_MCP_ variables (`email-mcp setup` stores them in the keyring instead)';
+  return `with ${setupCommand(name)}`;
+}
+
+function hintAbout(password: string): string {
+  if (password !== password.trim()) return '; the password starts or ends with a space';
+  return isBundle() && password.includes('$') ? '; the form may turn $$ in a password into $, so type $$$$' : '';
 }

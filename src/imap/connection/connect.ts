@@ -1,6 +1,7 @@
 import { TLSSocket } from 'node:tls';
 import { type Account, setupCommand } from '../../accounts/account.ts';
 import { formatServer, type ServerAddress } from '../../accounts/server-address.ts';
+import { authorities, trustSystemAuthorities } from '../../support/authorities.ts';
 import { LITERAL_BYTES, RESPONSE_LINE_BYTES, SESSION_MAX_AGE_MS } from '../../support/limits.ts';
 import { isAscii, printable } from '../../support/text.ts';
 import { unlessAborted } from '../../support/time.ts';
@@ -24,6 +25,7 @@ export async function openSession(login: Login, signal: AbortSignal): Promise<Se
   const { account, server, accessToken, onPassed } = login;
   const { host, port, security, fingerprint, username, password } = account;
   const redact = redactor(username, accessToken ?? password ?? '');
+  const ca = authorities();
   let isLoggingIn = false;
 
   async function afterGreeting(client: ReadOnlyClient): Promise<void> {
@@ -47,7 +49,7 @@ export async function openSession(login: Login, signal: AbortSignal): Promise<Se
       secure: security === 'tls',
       doSTARTTLS: security === 'starttls',
       // A pin is checked above, in place of the authorities.
-      tls: { rejectUnauthorized: !fingerprint },
+      tls: { rejectUnauthorized: !fingerprint, ca },
       logger: false,
       disableAutoIdle: true,
       socketTimeout: SESSION_MAX_AGE_MS,
@@ -66,7 +68,10 @@ export async function openSession(login: Login, signal: AbortSignal): Promise<Se
     client.close();
     if (signal.aborted) throw signal.reason;
     if (error instanceof ConnectFailure) throw error;
-    throw explainFailure(account, error, { redact, farewell: client.byeReason, isLoggingIn });
+    const failure = explainFailure(account, error, { redact, farewell: client.byeReason, isLoggingIn });
+    if (failure.step !== 'certificate' || ca) throw failure;
+    trustSystemAuthorities();
+    return openSession(login, signal);
   }
 }
 

@@ -23,6 +23,10 @@ export class Logins {
     private readonly onPassed?: Login['onPassed'],
   ) {}
 
+  get isRefused(): boolean {
+    return this.refusal !== undefined;
+  }
+
   async open(signal: AbortSignal): Promise<Session> {
     if (this.refusal && Date.now() < this.refusal.until) {
       const minutes = Math.ceil((this.refusal.until - Date.now()) / 60_000);
@@ -37,6 +41,7 @@ export class Logins {
     try {
       const session = await this.logIn(signal);
       this.pauseMs = REFUSED_LOGIN_PAUSE_MS;
+      this.forgetRefusal();
       return session;
     } catch (error) {
       if (isRefused(error)) {

@@ -2,6 +2,7 @@ import { asBuffer } from '../../content/files/reader.ts';
 import { type Extracted, FileRefusal, readInSandbox } from '../../content/files/sandbox/sandbox.ts';
 import { TimeUp, UserError } from '../../support/errors.ts';
 import { RESULT_BYTES } from '../../support/limits.ts';
+import { scaledToResult } from '../../support/settings.ts';
 import { quoted } from '../../support/text.ts';
 import type { Call } from '../call.ts';
 import { assertOffset, roomBeside, rowsWithin, textWithin } from '../results/paging.ts';
@@ -46,6 +47,7 @@ export interface AttachmentResult {
 
 /** The most that the names of inner files take of a page that has text. */
 const LISTING_BYTES = 6_000;
+const NOTE_CHARS = 4_000;
 const MORE_FILES = 'More files are listed on the pages after the text.';
 
 export async function getAttachment(call: Call, request: AttachmentRequest): Promise<AttachmentResult> {
@@ -102,7 +104,7 @@ function headingOf({ settings }: Call, file: AttachmentFile, reading: Extracted)
     size_bytes: file.bytes.length,
     pages,
     hidden_chars: hidden || undefined,
-    note: notes.filter(Boolean).join(' ').slice(0, 2_000) || undefined,
+    note: notes.filter(Boolean).join(' ').slice(0, scaledToResult(NOTE_CHARS)) || undefined,
   };
 }
 
@@ -118,7 +120,7 @@ function pageOfText(
   file: AttachmentFile,
 ): AttachmentPage {
   const [{ text }, rows] = [reading, fileRows(reading, file)];
-  const opening = text.length ? rowsWithin(rows, LISTING_BYTES) : [];
+  const opening = text.length ? rowsWithin(rows, scaledToResult(LISTING_BYTES)) : [];
   const length = text.length + rows.length - opening.length;
   assertOffset(offset, length);
   const next = (reached: number): number | undefined => (reached < length ? reached : undefined);
@@ -156,7 +158,7 @@ async function pageOfMatches(
   const named = rows.filter(({ name }) => name.toLowerCase().includes(find.trim().toLowerCase()));
   const files = offset
     ? []
-    : rowsWithin(named.length ? named : rows.slice(0, passages.length ? 0 : undefined), LISTING_BYTES);
+    : rowsWithin(named.length ? named : rows.slice(0, passages.length ? 0 : undefined), scaledToResult(LISTING_BYTES));
   const notes = [
     heading.note,
     isPhraseOnly && `Many passages hold these words, so only those with the phrase ${quoted(find)} are given.`,

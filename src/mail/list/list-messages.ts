@@ -44,7 +44,7 @@ export function listMessages(call: Call, request: ListRequest): Promise<MessageL
       request: summaryRequest(preview_chars),
     });
     const heads = readable(stage, page.heads);
-    const previews = await loadPreviews(stage, heads, preview_chars);
+    const previews = await loadPreviews(stage, heads, preview_chars, roomBeside({}));
     const others = alike.slice(0, 5).map(({ name }) => quoted(name));
     const start = { mailbox: folder.mailbox.name, total: page.total };
     const end = {

@@ -9,6 +9,7 @@ import { download } from '../../mailstore/messages/sections.ts';
 import { webAddressOf } from '../../mailstore/messages/web-address.ts';
 import type { Stage } from '../../mailstore/stage.ts';
 import { BODY_BYTES, MESSAGE_START_BYTES } from '../../support/limits.ts';
+import { scaledToResult } from '../../support/settings.ts';
 import { type AttachmentRow, attachmentRows, listingNeeds } from '../attachments/attachment-list.ts';
 import { withPackedContent } from '../attachments/packed-content.ts';
 import type { Call } from '../call.ts';
@@ -97,7 +98,7 @@ async function read(stage: Stage, head: Head, { links, all_headers }: MessageReq
   };
   const pieces = [...names].flatMap((name) => {
     const text = textOf(name);
-    const parts = text?.match(new RegExp(`.{1,${HEADER_PIECE_CHARS}}`, 'gsu')) ?? [];
+    const parts = text?.match(new RegExp(`.{1,${scaledToResult(HEADER_PIECE_CHARS)}}`, 'gsu')) ?? [];
     return parts.map((part, n) => ({
       detail: [name, part] satisfies Detail,
       isFirst: n === 0 && usual.includes(name),
@@ -133,7 +134,7 @@ function pageOf(
   room: number,
 ): MessagePage {
   const beside = (fields: object): number => Math.max(0, room - jsonBytes(fields) - ACCOUNT_BYTES);
-  const opening = rowsWithin(details, DETAIL_BYTES);
+  const opening = rowsWithin(details, scaledToResult(DETAIL_BYTES));
   const overflow = details.slice(opening.length);
   const length = body.text.length + overflow.length;
   assertOffset(offset, length);

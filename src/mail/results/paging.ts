@@ -1,5 +1,5 @@
 import { UserError } from '../../support/errors.ts';
-import { RESULT_BYTES } from '../../support/limits.ts';
+import { resultBytes } from '../../support/settings.ts';
 import { characterBoundary } from '../../support/text.ts';
 
 /** Kept free for a cursor or an offset, which is known only once the page is. */
@@ -11,7 +11,7 @@ export function jsonBytes(value: unknown): number {
 
 /** The bytes that a result has left once it holds these fields. */
 export function roomBeside(fields: object): number {
-  return RESULT_BYTES - CURSOR_BYTES - jsonBytes(fields);
+  return resultBytes() - CURSOR_BYTES - jsonBytes(fields);
 }
 
 /** The first rows that fit, and at least one. */

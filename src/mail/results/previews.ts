@@ -22,8 +22,13 @@ export function summaryRequest(previewChars: number): HeadRequest {
   return previewChars ? { ...SUMMARY, sections: [{ section: '1', length: plainBytesFor(previewChars) }] } : SUMMARY;
 }
 
-/** The first words of each message, looking further into those that start with none. */
-export async function loadPreviews(stage: Stage, heads: Head[], chars: number): Promise<Map<Head, string>> {
+/** The first words of each message, looking further into those that start with none and may fit in `pageBytes`. */
+export async function loadPreviews(
+  stage: Stage,
+  heads: Head[],
+  chars: number,
+  pageBytes = Number.POSITIVE_INFINITY,
+): Promise<Map<Head, string>> {
   const previews = new Map<Head, string>();
   const steps = [
     { plain: plainBytesFor(chars), html: PREVIEW_HTML_BYTES },
@@ -45,7 +50,14 @@ export async function loadPreviews(stage: Stage, heads: Head[], chars: number): 
         // The last few characters of a cut part may be broken.
         return !isWhole && !isFinished && (isOnlyQuoted || text.length < chars + 10) ? [head] : [];
       });
-    pending = (await Promise.all(reading)).flat();
+    const unfinished = new Set((await Promise.all(reading)).flat());
+    // Previews only grow, so those past a full page will not be shown.
+    let room = pageBytes;
+    pending = heads.filter((head) => {
+      const mayFit = room > 0;
+      room -= previews.get(head)?.length ?? 0;
+      return mayFit && unfinished.has(head);
+    });
   }
   return previews;
 }

@@ -6,6 +6,7 @@ import type { Head } from '../../mailstore/messages/heads.ts';
 import { attachedNames } from '../../mailstore/messages/paper-clips.ts';
 import { isDraft, isFromUser, timeOf } from '../../mailstore/messages/traits.ts';
 import { SUMMARY_FIELD_CHARS } from '../../support/limits.ts';
+import { scaledToResult } from '../../support/settings.ts';
 import { shorten } from '../../support/text.ts';
 import { idOf } from './ids.ts';
 
@@ -44,14 +45,14 @@ export function labelsOf({ labels = [] }: Head): string[] | undefined {
 }
 
 function firstFew(names: string[], most: number): string[] | undefined {
-  const shown = names.slice(0, most).map((name) => shorten(name, NAME_CHARS));
+  const shown = names.slice(0, scaledToResult(most)).map((name) => shorten(name, NAME_CHARS));
   if (names.length > shown.length) shown.push(`and ${names.length - shown.length} more`);
   return shown.length ? shown : undefined;
 }
 
 export function summarize(head: Head, preview?: string): Summary {
   const header = (name: string): string | undefined =>
-    shorten(head.headers.text(name), SUMMARY_FIELD_CHARS) || undefined;
+    shorten(head.headers.text(name), scaledToResult(SUMMARY_FIELD_CHARS)) || undefined;
   const [author, files] = [authorOf(head.headers), attachedNames(head)];
   const has = (flag: string): true | undefined => head.flags.includes(flag) || undefined;
   return {
@@ -59,7 +60,7 @@ export function summarize(head: Head, preview?: string): Summary {
     uid: head.uid,
     date: dateOf(head),
     from: header('from'),
-    author: author && shorten(formatAddresses([author]), SUMMARY_FIELD_CHARS),
+    author: author && shorten(formatAddresses([author]), scaledToResult(SUMMARY_FIELD_CHARS)),
     to: isFromUser(head) ? (header('to') ?? header('cc') ?? header('bcc')) : undefined,
     subject: header('subject'),
     preview: preview || undefined,

@@ -1,4 +1,5 @@
 // The matches of a search, counted by conversation or by sender.
+
 import { formatAddresses } from '../../content/mime/addresses.ts';
 import { formatDate } from '../../content/text/dates.ts';
 import { authorOf } from '../../content/trust/author.ts';
@@ -12,6 +13,7 @@ import { hashOf } from '../../support/checksum.ts';
 import { groupBy, shareOf, sum } from '../../support/collections.ts';
 import { READING_SHARE, SUMMARY_FIELD_CHARS } from '../../support/limits.ts';
 import { mapPaced } from '../../support/pacing.ts';
+import { scaledToResult } from '../../support/settings.ts';
 import { shorten } from '../../support/text.ts';
 import type { Call } from '../call.ts';
 import { formatCursor, parseCursor } from '../results/ids.ts';
@@ -152,7 +154,8 @@ function senderRow(heads: Group['heads']): SenderRow {
   const leaving = heads.find(({ headers }) => headers.raw('list-unsubscribe'));
   return {
     from:
-      shorten(sender ? formatAddresses([sender]) : newest.headers.text('from'), SUMMARY_FIELD_CHARS) || '(no sender)',
+      shorten(sender ? formatAddresses([sender]) : newest.headers.text('from'), scaledToResult(SUMMARY_FIELD_CHARS)) ||
+      '(no sender)',
     messages: heads.length,
     unread: heads.filter(({ flags }) => !flags.includes('seen')).length || undefined,
     size_bytes: sum(heads.map(({ size }) => size)),

@@ -28,6 +28,7 @@ export const PIECE_SIZE = 1_000_000;
 
 export type WorkerRequest = { piece: Uint8Array } | { file: Described; task: Task };
 export type WorkerReply =
+  | { isStarted: true }
   | { text: string }
   | { piece: Uint8Array }
   | { outline: Outline }
@@ -38,4 +39,11 @@ export function piecesOf(bytes: Buffer): { piece: Uint8Array }[] {
   return Array.from({ length: Math.ceil(bytes.length / PIECE_SIZE) }, (_, n) => ({
     piece: bytes.subarray(n * PIECE_SIZE, (n + 1) * PIECE_SIZE),
   }));
+}
+
+/** Between threads, a piece would take along the whole buffer that it is a view of. */
+export function ownCopy<Message extends object>(
+  message: Message | { piece: Uint8Array },
+): Message | { piece: Uint8Array } {
+  return 'piece' in message ? { piece: new Uint8Array(message.piece) } : message;
 }

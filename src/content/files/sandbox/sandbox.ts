@@ -1,14 +1,14 @@
-// Reads a file in a process of its own, which has no stdout and no secrets, and can be stopped at any point.
+// Reads a file apart from the server, with no stdout and no secrets, where it can be stopped at any point.
 import { ok } from 'node:assert';
-import { fork } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
 import { UserError } from '../../../support/errors.ts';
 import { EXTRACT_MEMORY_MB, EXTRACT_MS, EXTRACTIONS_AT_ONCE } from '../../../support/limits.ts';
 import { joinPaced, mapPaced } from '../../../support/pacing.ts';
 import { Semaphore } from '../../../support/semaphore.ts';
+import { unlessAborted } from '../../../support/time.ts';
 import { asBuffer, type DocumentFile } from '../reader.ts';
 import { LongText } from './long-text.ts';
 import { type Outline, piecesOf, type Task, type WorkerReply, type WorkerRequest } from './protocol.ts';
+import { canStartProcess, inProcess, onThread, type Runner } from './runners.ts';
 
 export interface Extracted extends Outline {
   text: LongText;
@@ -52,38 +52,41 @@ export async function unpackInSandbox(
   return { ...last.unpacked, path: last.path, bytes };
 }
 
-function runWorker(file: DocumentFile, task: Task, signal: AbortSignal): Promise<WorkerReply[]> {
+async function runWorker(file: DocumentFile, task: Task, signal: AbortSignal): Promise<WorkerReply[]> {
+  try {
+    if (canStartProcess()) return await runOn(inProcess, file, task, signal);
+  } catch (error) {
+    if (error instanceof FileRefusal || signal.aborted) throw error;
+  }
+  return runOn(onThread, file, task, signal);
+}
+
+/** Throws a `FileRefusal` if the file is at fault, and another error if the runner did not start. */
+function runOn(start: () => Runner, file: DocumentFile, task: Task, signal: AbortSignal): Promise<WorkerReply[]> {
   signal.throwIfAborted();
-  const { TZ, SystemRoot, ELECTRON_RUN_AS_NODE } = process.env;
-  const worker = fork(fileURLToPath(new URL('document-worker.js', import.meta.url)), {
-    execArgv: [`--max-old-space-size=${EXTRACT_MEMORY_MB}`],
-    env: { TZ, SystemRoot, ELECTRON_RUN_AS_NODE },
-    stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
-    serialization: 'advanced',
-    killSignal: 'SIGKILL',
-    signal,
-  });
+  const { events, send, stop } = start();
   let timer: NodeJS.Timeout | undefined;
   const outcome = new Promise<WorkerReply[]>((resolve, reject) => {
     const refuse = (reason: string): void => reject(new FileRefusal(reason));
     timer = setTimeout(refuse, EXTRACT_MS, `Reading this file took over ${EXTRACT_MS / 1000} seconds, the limit.`);
     const replies: WorkerReply[] = [];
-    worker.on('message', (reply: WorkerReply) => {
-      replies.push(reply);
-      if ('refusal' in reply) refuse(reply.refusal);
-      else if ('outline' in reply || 'unpacked' in reply) resolve(replies);
-    });
-    worker.on('error', (error) => reject(signal.aborted ? signal.reason : error));
-    worker.on('close', () =>
-      refuse(`Reading this file crashed or took over ${EXTRACT_MEMORY_MB} MB of memory, the limit.`),
-    );
     const { bytes, declaredType, charset, filename, hints } = file;
     const requests: WorkerRequest[] = [...piecesOf(bytes), { file: { declaredType, charset, filename, hints }, task }];
-    // A process that has gone is reported when it closes.
-    void mapPaced(requests, (request) => worker.send(request, () => {}));
+    events.on('message', (reply: WorkerReply) => {
+      replies.push(reply);
+      if ('isStarted' in reply) void mapPaced(requests, send);
+      else if ('refusal' in reply) refuse(reply.refusal);
+      else if ('outline' in reply || 'unpacked' in reply) resolve(replies);
+    });
+    const onGone = (): void => {
+      if (replies.length)
+        refuse(`Reading this file crashed or took over ${EXTRACT_MEMORY_MB} MB of memory, the limit.`);
+      else reject(new Error('The reader of files did not start'));
+    };
+    events.on('error', onGone).on('close', onGone);
   });
-  return outcome.finally(() => {
+  return unlessAborted(signal, outcome).finally(() => {
     clearTimeout(timer);
-    worker.kill('SIGKILL');
+    stop();
   });
 }
