@@ -24,7 +24,7 @@ function section({ name, description, inputSchema: { properties, required = [] }
   return [`### ${name}`, '', description, ...table].join('\n');
 }
 
-const client = await connect({ EMAIL_MCP_DOWNLOAD_DIR: temporaryFolder() });
+const client = await connect({ EMAIL_MCP_DOWNLOAD_DIR: temporaryFolder(), EMAIL_MCP_DRAFTS_DIR: temporaryFolder() });
 const { tools } = await client.sdk.listTools();
 await cleanUp();
 

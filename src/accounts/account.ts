@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { UsageError, UserError } from '../support/errors.ts';
 import { PASSWORD_BYTES } from '../support/limits.ts';
 import { quoted } from '../support/text.ts';
-import { isLoopback, SECURITIES } from './server-address.ts';
+import { isLoopback, SECURITIES, type ServerAddress } from './server-address.ts';
 
 export const DEFAULT_ACCOUNT = 'default';
 export const NOT_CONFIGURED = 'credentials not configured; run `email-mcp setup`';
@@ -16,23 +16,27 @@ const grantSchema = z.object({
   refreshToken: z.string().min(1),
   accessToken: z.string().min(1),
   expiresAt: z.number(),
+  /** The person has also allowed sending, where the provider asks for that apart. */
+  canSend: z.boolean().optional(),
 });
+
+const server = { host: z.string().min(1), port: z.int().min(1).max(65_535), security: z.enum(SECURITIES) };
+const isSecure = ({ host, security }: ServerAddress): boolean => security !== 'none' || isLoopback(host);
 
 export const accountSchema = z
   .object({
-    host: z.string().min(1),
-    port: z.int().min(1).max(65_535),
-    security: z.enum(SECURITIES),
+    ...server,
     username: z.string().min(1),
     password: z.string().min(1).optional(),
     oauth: grantSchema.optional(),
     fingerprint: z.string().optional(),
     hiddenMailboxes: z.array(z.string()).optional(),
+    smtp: z.object(server).refine(isSecure).optional(),
     /** Tells a running server that setup ran again, even with the same answers. */
     savedAt: z.string().optional(),
   })
   .refine(({ password, oauth }) => Boolean(password) !== Boolean(oauth))
-  .refine(({ host, security }) => security !== 'none' || isLoopback(host));
+  .refine(isSecure);
 
 export type Grant = z.infer<typeof grantSchema>;
 export type Account = z.infer<typeof accountSchema> & { name: string };

@@ -1,11 +1,11 @@
 import { readFileSync, statSync } from 'node:fs';
-import { codeOf, UsageError, UserError } from '../support/errors.ts';
+import { codeOf, messageOf, UsageError, UserError } from '../support/errors.ts';
 import { PASSWORD_BYTES } from '../support/limits.ts';
 import { expandHome, variable } from '../support/settings.ts';
 import { quoted } from '../support/text.ts';
 import { type Account, DEFAULT_ACCOUNT, parseSecret, parseUsername } from './account.ts';
 import { asProviderTakesIt, knownLogin, type Login } from './discovery/known-providers.ts';
-import { parseServer } from './server-address.ts';
+import { parseServer, type ServerAddress } from './server-address.ts';
 
 export const IN_BUNDLE_FORM = "in the extension's settings";
 
@@ -29,6 +29,19 @@ export function environmentAccount(): Account {
       ? `the address and the server ${IN_BUNDLE_FORM}`
       : 'EMAIL_MCP_HOST, EMAIL_MCP_PORT, EMAIL_MCP_SECURITY and EMAIL_MCP_USERNAME';
     throw new UserError(`Check ${what}: ${error.message}`);
+  }
+}
+
+/** Read apart from the account, so that a mistake here does not stop the reading of mail. */
+export function environmentSmtp(): ServerAddress | undefined {
+  const host = variable('EMAIL_MCP_SMTP_HOST');
+  try {
+    const written = { port: variable('EMAIL_MCP_SMTP_PORT'), security: variable('EMAIL_MCP_SMTP_SECURITY') };
+    return host === undefined ? undefined : parseServer({ host, ...written }, 'smtp');
+  } catch (error) {
+    throw new UserError(
+      `Check EMAIL_MCP_SMTP_HOST, EMAIL_MCP_SMTP_PORT and EMAIL_MCP_SMTP_SECURITY: ${messageOf(error)}`,
+    );
   }
 }
 

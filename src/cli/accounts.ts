@@ -22,10 +22,12 @@ export const command: Command = {
 
 function describe(entry: AccountEntry): string {
   if ('error' in entry) return entry.error.message;
-  const { username, security, oauth, fingerprint, hiddenMailboxes = [] } = entry.account;
+  const { username, security, oauth, fingerprint, smtp, hiddenMailboxes = [] } = entry.account;
   const facts = [
     security,
     oauth && 'OAuth',
+    oauth?.canSend && 'may send',
+    smtp && `SMTP ${formatServer(smtp)}`,
     fingerprint && 'pinned certificate',
     hiddenMailboxes.length > 0 && `hides ${hiddenMailboxes.join(', ')}`,
     usesEnvironment() && 'from the environment',

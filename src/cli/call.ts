@@ -3,12 +3,9 @@ import { Toolbox, type ToolListing } from '../mcp/toolbox.ts';
 import { UsageError, UserError } from '../support/errors.ts';
 import { LOGOUT_MS } from '../support/limits.ts';
 import { readSettings } from '../support/settings.ts';
-import { quoted } from '../support/text.ts';
+import { harmlessJson, quoted } from '../support/text.ts';
 import { within } from '../support/time.ts';
 import type { Command } from './command.ts';
-
-/** JSON leaves these as they are, and a terminal would obey them. */
-const STEERING = /[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g;
 
 const openToolbox = (): Toolbox => new Toolbox(new AccountSource(), readSettings());
 
@@ -42,8 +39,7 @@ ${tools.map((one) => `  ${one.name}`).join('\n')}`
     for (const block of content) {
       if (block.type === 'image') console.error(`The assistant also gets a picture (${block.mimeType}).`);
       else if (isError) throw new UserError(block.text);
-      else
-        console.log(block.text.replace(STEERING, (sign) => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`));
+      else console.log(harmlessJson(block.text));
     }
     return 0;
   },

@@ -13,9 +13,11 @@ const COMMANDS = new Map<string, () => Promise<{ command: Command }>>([
   ['install', () => import('./install/install.ts')],
   ['uninstall', () => import('./install/uninstall.ts')],
   ['call', () => import('./call.ts')],
+  ['drafts', () => import('./drafts.ts')],
+  ['send', () => import('./send/send.ts')],
 ]);
 
-const HELP = `email-mcp lets an AI assistant read your mail over IMAP, and nothing else.
+const HELP = `email-mcp lets an AI assistant read your mail over IMAP. It cannot change or send any.
 
 Usage: email-mcp COMMAND [--help]
 
@@ -27,6 +29,8 @@ Usage: email-mcp COMMAND [--help]
   doctor             Check each step from the keyring to each client's entry
   accounts           List the stored accounts
   remove NAME        Forget an account
+  drafts             List the drafts that the assistant has written
+  send [DRAFT]       Read a draft, and send it yourself
 
   --help, --version`;
 

@@ -19,6 +19,7 @@ Runs the MCP server on stdio. An MCP client starts it; \`email-mcp install CLIEN
   EMAIL_MCP_IDLE_SECONDS      How long a session waits for another call (30)
   EMAIL_MCP_TIMEOUT_SECONDS   The deadline of one call (45)
   EMAIL_MCP_DOWNLOAD_DIR      Turns save_attachment on, and is where it writes
+  EMAIL_MCP_DRAFTS_DIR        Turns draft_message on, and is where it writes
   EMAIL_MCP_RESULT_BYTES      The most text in one result, from 4000 to 24000
   EMAIL_MCP_PIPELINING=off    Sends one IMAP command at a time
   EMAIL_MCP_DEBUG=1           Logs IMAP commands and timings to stderr

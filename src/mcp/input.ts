@@ -1,6 +1,5 @@
 import * as z from 'zod';
 import { UserError } from '../support/errors.ts';
-import { ARGUMENT_CHARS } from '../support/limits.ts';
 import { printable, quoted } from '../support/text.ts';
 import { text } from './fields.ts';
 import type { Tool } from './tool.ts';
@@ -30,10 +29,13 @@ const ADDED_BY_CLIENT = 'wait_for_previous';
 export class ToolInput {
   readonly jsonSchema: InputSchema;
   private readonly schema;
+  /** With the bounds that are not shown. */
+  private readonly properties: InputSchema['properties'];
 
   constructor(private readonly tool: Tool) {
     this.schema = z.object({ ...tool.input, account: text.optional() });
     const { properties, required } = z.toJSONSchema(this.schema, { io: 'input' }) as InputSchema;
+    this.properties = structuredClone(properties);
     // Bounds that no honest call meets would only cost tokens.
     for (const property of Object.values(properties)) {
       delete property.maxLength;
@@ -44,7 +46,7 @@ export class ToolInput {
   }
 
   parse(sent: Record<string, unknown>): Record<string, unknown> & { account?: string } {
-    const { properties } = this.jsonSchema;
+    const { properties } = this;
     const unknown = Object.keys(sent).filter((name) => !Object.hasOwn(properties, name) && name !== ADDED_BY_CLIENT);
     if (unknown.length) {
       const names = unknown.slice(0, 5).map(quoted).join(', ');
@@ -84,13 +86,13 @@ function listMeantBy(value: unknown): unknown {
 }
 
 function complaint(name: string, value: unknown, property: Property): string {
-  const { type, enum: choices, minimum, maximum, maxItems } = property;
-  const bounds = maximum === undefined ? `of at least ${minimum}` : `from ${minimum} to ${maximum}`;
+  const { type, enum: choices, minimum, maximum, maxItems, maxLength } = property;
+  const bounds = maximum === Number.MAX_SAFE_INTEGER ? `of at least ${minimum}` : `from ${minimum} to ${maximum}`;
   const kinds: Record<string, string> = {
     integer: `a whole number ${bounds}`,
     boolean: 'true or false',
     array: `a list of 1 to ${maxItems} texts`,
-    string: `text of at most ${ARGUMENT_CHARS} characters`,
+    string: `text of at most ${maxLength} characters`,
   };
   const expected = choices?.join(' or ') ?? kinds[type ?? ''];
   if (asMeant(value, property) === undefined)

@@ -197,3 +197,16 @@ export const DISCOVERY_MS = 4_000;
 export const OAUTH_REQUEST_MS = 15_000;
 /** Far above any real password, so that a wrong file piped in is refused at once. */
 export const PASSWORD_BYTES = 4_096;
+
+// Drafts
+
+/** A person reads all of it before it is sent. */
+export const DRAFT_BODY_CHARS = 100_000;
+/** Of the message that a reply quotes. */
+export const DRAFT_QUOTE_CHARS = 50_000;
+/** As a file, which holds about 25 MB of attachments: the most that providers take. */
+export const DRAFT_BYTES = 35_000_000;
+/** The least that every SMTP server must take (RFC 5321). */
+export const DRAFT_RECIPIENTS = 100;
+/** More than a person goes through, and an end to a model that loops. */
+export const DRAFTS_WAITING = 50;

@@ -1,5 +1,5 @@
 import { homedir } from 'node:os';
-import { isAbsolute, join } from 'node:path';
+import { isAbsolute, join, resolve } from 'node:path';
 import * as z from 'zod';
 import { UserError } from './errors.ts';
 import { LEAST_RESULT_BYTES, RESULT_BYTES } from './limits.ts';
@@ -9,6 +9,7 @@ export interface Settings {
   idleMs: number;
   timeoutMs: number;
   downloadDir: string | undefined;
+  draftsDir: string | undefined;
   pipelining: boolean;
 }
 
@@ -29,14 +30,21 @@ function milliseconds(name: string, fallbackSeconds: number, leastSeconds: numbe
   throw new UserError(`${name} is ${quoted(text)}. Set it to a number of seconds from ${leastSeconds} to 86400.`);
 }
 
-function downloadDir(): string | undefined {
-  const text = variable('EMAIL_MCP_DOWNLOAD_DIR');
+function folder(name: string): string | undefined {
+  const text = variable(name);
   if (text === undefined) return undefined;
   const path = expandHome(text);
-  if (isAbsolute(path)) return path;
-  throw new UserError(
-    `EMAIL_MCP_DOWNLOAD_DIR is ${quoted(text)}. Give an absolute path: clients start the server in any folder.`,
-  );
+  if (isAbsolute(path)) return resolve(path);
+  throw new UserError(`${name} is ${quoted(text)}. Give an absolute path: clients start the server in any folder.`);
+}
+
+/** Where `install --drafts` has drafts written. It goes by the home directory alone, which every client passes on. */
+export function usualDraftsDir(): string {
+  const data: Partial<Record<NodeJS.Platform, string>> = {
+    darwin: 'Library/Application Support',
+    win32: 'AppData/Local',
+  };
+  return join(homedir(), data[process.platform] ?? '.local/share', 'email-mcp', 'drafts');
 }
 
 function pipelining(): boolean {
@@ -69,7 +77,8 @@ export function readSettings(): Settings {
   return {
     idleMs: milliseconds('EMAIL_MCP_IDLE_SECONDS', 30, 0),
     timeoutMs: milliseconds('EMAIL_MCP_TIMEOUT_SECONDS', 45, 0.1),
-    downloadDir: downloadDir(),
+    downloadDir: folder('EMAIL_MCP_DOWNLOAD_DIR'),
+    draftsDir: folder('EMAIL_MCP_DRAFTS_DIR'),
     pipelining: pipelining(),
   };
 }

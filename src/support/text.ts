@@ -4,6 +4,24 @@ export function printable(text: string, maxLength = 200): string {
   return shorten(line.trim(), maxLength);
 }
 
+/** Joiners shape emoji, Persian and Indic text, and a selector follows many an emoji. Elsewhere they carry nothing. */
+const UNSEEN =
+  /(?![\t\n]|(?<=[\p{Extended_Pictographic}#*\d])\ufe0f|(?<=[^\p{ASCII}\u200c\u200d])[\u200c\u200d](?=[^\p{ASCII}\u200c\u200d]))[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}\p{Default_Ignorable_Code_Point}]/gu;
+
+/** The whole of a text for a terminal, with each control or invisible character spelt out. */
+export function harmless(text: string): string {
+  return text.replace(UNSEEN, (sign) => `<U+${sign.codePointAt(0)?.toString(16).toUpperCase().padStart(4, '0')}>`);
+}
+
+/** JSON leaves these as they are, and a terminal would obey them. */
+export function harmlessJson(json: string): string {
+  return json.replace(/[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g, jsonEscape);
+}
+
+export function jsonEscape(unit: string): string {
+  return `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}
+
 export function quoted(text: string): string {
   return `"${printable(text)}"`;
 }

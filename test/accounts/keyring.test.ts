@@ -209,7 +209,8 @@ test('every stored format opens', async () => {
   for (const [service, entries] of Object.entries(JSON.parse(fixture('account-format-2-in-parts')))) {
     for (const [user, value] of Object.entries(entries)) await keyring.set(user, value, service);
   }
+  await keyring.set('sender', fixture('account-that-can-send'));
   expect((await run(['accounts'], keyring.variables)).stdout).toBe(
-    'default  jörg@example.org at outlook.office365.com:993 (tls; OAuth)\n',
+    'default  jörg@example.org at outlook.office365.com:993 (tls; OAuth)\nsender   ann@example.org at outlook.office365.com:993 (tls; OAuth; may send)\n',
   );
 });

@@ -1,10 +1,12 @@
 import { expect, test } from 'vitest';
+import { PROMPT } from '../support/drafts.mjs';
 import { startGnomeKeyring } from '../support/keyrings.mjs';
 import { redirected } from '../support/network.mjs';
 import { startOAuth } from '../support/oauth.mjs';
 import { connect, run, start } from '../support/product.mjs';
 import { trusting } from '../support/setup-command.mjs';
-import { until } from '../support/system.mjs';
+import { startSmtp } from '../support/smtp.mjs';
+import { temporaryFolder, until } from '../support/system.mjs';
 import { inTerminal, KEY } from '../support/terminal.mjs';
 
 const service = await startOAuth();
@@ -12,9 +14,9 @@ const USER = 'ann@example.org';
 const where = ['--host', `localhost:${service.dovecot.tlsPort}`, '--oauth-issuer', service.issuer];
 const isReachable = async (client) => (await client.call('list_messages')).total === 0;
 
-async function signInByDeviceCode(keyring) {
+async function signInByDeviceCode(keyring, ...flags) {
   const { output, ended } = start(
-    ['setup', '--oauth', 'microsoft', '--client-id', 'device-app', '--username', USER, ...where],
+    ['setup', '--oauth', 'microsoft', '--client-id', 'device-app', '--username', USER, ...where, ...flags],
     trusting(keyring, service.dovecot),
   );
   const [, code] = await until('a code is shown', () => /enter the code (\S+)\n/.exec(output.stderr));
@@ -122,6 +124,30 @@ test('without prompts, Microsoft signs in by loopback when asked to', async () =
   const { output, ended } = start([...flags, ...where], trusting(await startGnomeKeyring(), service.dovecot));
   await service.browse(new URL(await until('an address is shown', () => /http:\S+S256/.exec(output.stderr))));
   expect((await ended).status).toBe(0);
+});
+
+test('the permission to send is asked for only at the first send, and kept', async () => {
+  [service.accessSeconds, service.declines] = [20, false];
+  const acceptsToken = async (token) => (await service.scopeOf(token)).includes('SMTP.Send');
+  const [keyring, smtp] = [
+    await startGnomeKeyring(),
+    await startSmtp({ ...service.dovecot, acceptsToken }, { secure: true }),
+  ];
+  await signInByDeviceCode(keyring, '--smtp-host', `localhost:${smtp.port}`);
+  const variables = { ...trusting(keyring, service.dovecot), EMAIL_MCP_DRAFTS_DIR: temporaryFolder() };
+  const client = await connect(variables);
+  for (const isFirst of [true, false]) {
+    const { draft } = await client.call('draft_message', { to: 'bo@example.org', body: 'Hello' });
+    const terminal = inTerminal(['send', draft], variables);
+    await terminal.answers(PROMPT, 'send');
+    if (isFirst) {
+      await terminal.answers('How to sign in');
+      await terminal.sees('code_challenge_method=S256');
+      await service.browse(new URL(/http:\S+S256/.exec(terminal.screen())));
+    }
+    expect([await terminal.exit(), terminal.screen()]).toEqual([0, expect.stringContaining('A copy is in "Sent"')]);
+  }
+  expect([smtp.arrived.length, smtp.logins[1].method]).toEqual([2, 'XOAUTH2']);
 });
 
 test('a wrong client id, and a sign-in service without TLS, are refused', async () => {

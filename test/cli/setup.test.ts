@@ -30,6 +30,8 @@ test('every command has help and a version', async () => {
     ['install'],
     ['uninstall'],
     ['call'],
+    ['drafts'],
+    ['send'],
   ]) {
     expect(await run([...command, '--help'])).toEqual({
       status: 0,

@@ -11,7 +11,7 @@ import { freePort, temporaryFolder, until } from '../support/system.mjs';
 
 const dovecot = await startDovecot({ password: 'pä ss"w\\ord' });
 const { client, account } = await serve(dovecot, SMALL_ACCOUNT, {
-  variables: { EMAIL_MCP_DOWNLOAD_DIR: temporaryFolder() },
+  variables: { EMAIL_MCP_DOWNLOAD_DIR: temporaryFolder(), EMAIL_MCP_DRAFTS_DIR: temporaryFolder() },
 });
 
 test('the tool list is flat, marked read-only, and within 1,700 tokens by default', async () => {
@@ -20,6 +20,7 @@ test('the tool list is flat, marked read-only, and within 1,700 tokens by defaul
   expect(encode(JSON.stringify(byDefault)).length).toBeLessThanOrEqual(1_700);
   expect(JSON.stringify(tools)).not.toMatch(/anyOf|oneOf|allOf|\$ref|outputSchema/);
   expect(tools.filter(({ annotations }) => !annotations.readOnlyHint).map(({ name }) => name)).toEqual([
+    'draft_message',
     'save_attachment',
   ]);
   expect(tools.filter(({ inputSchema }) => inputSchema.properties.account).length).toBe(tools.length);

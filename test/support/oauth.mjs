@@ -6,7 +6,8 @@ import Provider from 'oidc-provider';
 import { startDovecot } from './dovecot.mjs';
 import { listen, temporaryFolder } from './system.mjs';
 
-const SCOPE = 'https://outlook.office.com/IMAP.AccessAsUser.All https://mail.google.com/';
+const SCOPE =
+  'https://outlook.office.com/IMAP.AccessAsUser.All https://outlook.office.com/SMTP.Send https://mail.google.com/';
 
 /** A real OAuth server with rotating refresh tokens, and a Dovecot that checks each access token with it. */
 export async function startOAuth() {
@@ -87,6 +88,7 @@ export async function startOAuth() {
       .end(JSON.stringify({ active: String(isActive), email: token?.accountId }));
   });
 
+  service.scopeOf = async (token) => (await provider.AccessToken.find(token))?.scope ?? '';
   /** What a person does after typing the code. */
   service.approveDevice = async (userCode, accountId) => {
     const code = await provider.DeviceCode.findByUserCode(userCode.replace('-', ''));

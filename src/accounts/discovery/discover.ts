@@ -5,7 +5,7 @@ import { DomUtils, parseDocument } from 'htmlparser2';
 import { getDomain } from 'tldts';
 import { DISCOVERY_MS } from '../../support/limits.ts';
 import { deadline, unlessAborted } from '../../support/time.ts';
-import { parseServer } from '../server-address.ts';
+import { type Protocol, parseServer } from '../server-address.ts';
 import { domainOf, type Login, loginAt, providerOfDomain, providerOfExchanger } from './known-providers.ts';
 
 export interface Discovery extends Login {
@@ -18,30 +18,42 @@ const MAX_REDIRECTS = 3;
 /** Some autoconfig servers demand an address. They get this local part in place of the person's. */
 const STAND_IN = 'autoconfig-user';
 
-/** The IMAP server of an address, or undefined. Only the domain is sent anywhere. */
-export async function discover(address: string, { onlyKnown = false } = {}): Promise<Discovery | undefined> {
+/** The address whose server is sought. */
+interface Quest {
+  address: string;
+  protocol: Protocol;
+}
+
+const SERVICE_RECORDS = { imap: '_imap', smtp: '_submission' };
+
+/** The server of an address, or undefined. Only the domain is sent anywhere. */
+export async function discover(
+  address: string,
+  { onlyKnown = false, protocol = 'imap' as Protocol } = {},
+): Promise<Discovery | undefined> {
+  const quest = { address, protocol };
   const domain = domainToASCII(domainOf(address));
   if (!/^[\w-]+(\.[\w-]+)+$/.test(domain)) return undefined;
   const known = providerOfDomain(domain);
-  if (known) return { ...loginAt(known, address), source: `the settings for ${known.name}` };
+  if (known) return { ...loginAt(known, address, protocol), source: `the settings for ${known.name}` };
 
   const { signal, end } = deadline(DISCOVERY_MS, () => new Error('Discovery took too long.'));
   const resolver = new Resolver({ timeout: 1_500, tries: 2 });
   const exchanger = firstExchanger(resolver, domain);
-  const fromFile = (url: string): Promise<Discovery | undefined> => byAutoconfig(new URL(url), address, signal);
+  const fromFile = (url: string): Promise<Discovery | undefined> => byAutoconfig(new URL(url), quest, signal);
   const fromDatabase = (name: string | null): Promise<Discovery | undefined> | undefined =>
     name ? fromFile(`https://autoconfig.thunderbird.net/v1.1/${name}`) : undefined;
   const file = `mail/config-v1.1.xml?emailaddress=${STAND_IN}%40${domain}`;
   const elsewhere = (): (Promise<Discovery | undefined> | undefined)[] => [
     fromFile(`https://autoconfig.${domain}/${file}`),
     fromFile(`https://${domain}/.well-known/autoconfig/${file}`),
-    byServiceRecord(resolver, `_imaps._tcp.${domain}`, 'tls', address),
-    byServiceRecord(resolver, `_imap._tcp.${domain}`, 'starttls', address),
+    byServiceRecord(resolver, `${SERVICE_RECORDS[protocol]}s._tcp.${domain}`, 'tls', quest),
+    byServiceRecord(resolver, `${SERVICE_RECORDS[protocol]}._tcp.${domain}`, 'starttls', quest),
     fromDatabase(domain),
     exchanger.then((host) => fromDatabase(getDomain(host))),
   ];
   // All start at once; the order is how far each is trusted.
-  const attempts = [exchanger.then((host) => byExchanger(host, address)), ...(onlyKnown ? [] : elsewhere())].map(
+  const attempts = [exchanger.then((host) => byExchanger(host, quest)), ...(onlyKnown ? [] : elsewhere())].map(
     (attempt) => attempt && unlessAborted(signal, attempt).catch(() => undefined),
   );
   try {
@@ -61,10 +73,13 @@ async function firstExchanger(resolver: Resolver, domain: string): Promise<strin
   return first?.exchange.toLowerCase() ?? '';
 }
 
-function byExchanger(host: string, address: string): Discovery | undefined {
+function byExchanger(host: string, { address, protocol }: Quest): Discovery | undefined {
   const provider = providerOfExchanger(host);
   return (
-    provider && { ...loginAt(provider, address), source: `the domain's MX record, which points to ${provider.name}` }
+    provider && {
+      ...loginAt(provider, address, protocol),
+      source: `the domain's MX record, which points to ${provider.name}`,
+    }
   );
 }
 
@@ -72,21 +87,25 @@ async function byServiceRecord(
   resolver: Resolver,
   name: string,
   security: string,
-  address: string,
+  { address, protocol }: Quest,
 ): Promise<Discovery | undefined> {
   const [first] = (await resolver.resolveSrv(name)).sort((a, b) => a.priority - b.priority || b.weight - a.weight);
   // A target of "." says that the service is not offered.
   if (!first?.name) return undefined;
-  const server = parseServer({ host: first.name, port: String(first.port), security });
+  const server = parseServer({ host: first.name, port: String(first.port), security }, protocol);
   return { server, username: address, source: "the domain's SRV record" };
 }
 
-async function byAutoconfig(url: URL, address: string, signal: AbortSignal): Promise<Discovery | undefined> {
+async function byAutoconfig(
+  url: URL,
+  { address, protocol }: Quest,
+  signal: AbortSignal,
+): Promise<Discovery | undefined> {
   const document = parseDocument(await download(url, signal), { xmlMode: true });
   const [localPart = '', domain = ''] = address.split('@');
   const placeholders: Record<string, string> = { ADDRESS: address, LOCALPART: localPart, DOMAIN: domain };
-  const offers = DomUtils.getElementsByTagName('incomingServer', document)
-    .filter(({ attribs }) => attribs.type === 'imap')
+  const offers = DomUtils.getElementsByTagName(protocol === 'imap' ? 'incomingServer' : 'outgoingServer', document)
+    .filter(({ attribs }) => attribs.type === protocol)
     .map((server) => (tag: string): string => {
       const text = DomUtils.textContent(DomUtils.getElementsByTagName(tag, server, true, 1)).trim();
       return text
@@ -95,11 +114,14 @@ async function byAutoconfig(url: URL, address: string, signal: AbortSignal): Pro
     });
   const field = ['SSL', 'STARTTLS'].flatMap((kind) => offers.filter((offer) => offer('socketType') === kind))[0];
   if (!field) return undefined;
-  const server = parseServer({
-    host: field('hostname'),
-    port: field('port') || undefined,
-    security: field('socketType'),
-  });
+  const server = parseServer(
+    {
+      host: field('hostname'),
+      port: field('port') || undefined,
+      security: field('socketType'),
+    },
+    protocol,
+  );
   return { server, username: field('username') || address, source: `the autoconfig file at ${url.host}` };
 }
 

@@ -1,10 +1,14 @@
 import type { Grant } from '../account.ts';
-import { parseServer, type ServerAddress } from '../server-address.ts';
+import { isLoopback, type Protocol, parseServer, type ServerAddress } from '../server-address.ts';
 
 export interface Provider {
   name: string;
   /** Its IMAP server, as `host` or `host:port`. */
   server: string;
+  /** Its SMTP server, unless that is the same with `smtp` for `imap`, on port 465. */
+  smtp?: string;
+  /** It puts what is sent through SMTP in Sent by itself. */
+  filesSentMail?: boolean;
   /** The domains of the addresses it gives out. */
   domains?: RegExp;
   /** Its mail exchangers, which give away a custom domain. */
@@ -46,6 +50,7 @@ const PROVIDERS: Provider[] = [
     hosts: /^imap\.googlemail\.com$/,
     advice: appPassword('at https://myaccount.google.com/apppasswords (2-Step Verification must be on).'),
     oauth: 'google',
+    filesSentMail: true,
   },
   {
     name: 'Microsoft',
@@ -55,6 +60,8 @@ const PROVIDERS: Provider[] = [
     hosts: /^imap-mail\.outlook\.com$|^outlook\.office\.com$/,
     advice: 'accepts no password over IMAP. Sign in with OAuth: `email-mcp setup`, or `--oauth microsoft`.',
     oauth: 'microsoft',
+    smtp: 'smtp.office365.com:587',
+    filesSentMail: true,
   },
   {
     name: 'iCloud',
@@ -63,6 +70,7 @@ const PROVIDERS: Provider[] = [
     exchangers: /\.mail\.icloud\.com$/,
     advice: appPassword('under Sign-In and Security at https://account.apple.com'),
     loginIsLocalPart: true,
+    smtp: 'smtp.mail.me.com:587',
   },
   {
     name: 'Yahoo',
@@ -86,18 +94,33 @@ const PROVIDERS: Provider[] = [
   {
     name: 'Proton Mail',
     server: '127.0.0.1:1143',
+    smtp: '127.0.0.1:1025',
+    filesSentMail: true,
     domains: /^(proton\.me|protonmail\.(com|ch)|pm\.me)$/,
     exchangers: /\.protonmail\.ch$/,
     advice: 'needs Proton Mail Bridge running on this computer, and the password that Bridge shows.',
   },
-  { name: 'GMX', server: 'imap.gmx.net', domains: /^gmx\.(net|de|at|ch)$/, advice: switchOn('Settings > POP3 & IMAP') },
+  {
+    name: 'GMX',
+    server: 'imap.gmx.net',
+    smtp: 'mail.gmx.net',
+    domains: /^gmx\.(net|de|at|ch)$/,
+    advice: switchOn('Settings > POP3 & IMAP'),
+  },
   {
     name: 'GMX',
     server: 'imap.gmx.com',
+    smtp: 'mail.gmx.com',
     domains: /^gmx\.(com|us|fr|es|co\.uk)$/,
     advice: switchOn('Settings > POP3 & IMAP'),
   },
-  { name: 'WEB.DE', server: 'imap.web.de', domains: /^web\.de$/, advice: switchOn('Settings > POP3 & IMAP') },
+  {
+    name: 'WEB.DE',
+    server: 'imap.web.de',
+    smtp: 'smtp.web.de:587',
+    domains: /^web\.de$/,
+    advice: switchOn('Settings > POP3 & IMAP'),
+  },
   ...['com', 'eu', 'in', 'com.au'].flatMap(zoho),
   { name: '163 Mail', server: 'imap.163.com', domains: /^163\.com$/, advice: authorisationCode },
   { name: '126 Mail', server: 'imap.126.com', domains: /^126\.com$/, advice: authorisationCode },
@@ -109,7 +132,8 @@ export function domainOf(address: string): string {
   return address.includes('@') ? address.slice(address.lastIndexOf('@') + 1).toLowerCase() : '';
 }
 
-export function loginAt(provider: Provider, address: string): Login {
+export function loginAt(provider: Provider, address: string, protocol: Protocol = 'imap'): Login {
+  if (protocol === 'smtp') return { server: smtpOf(provider), username: address };
   const isShort = provider.loginIsLocalPart && provider.domains?.test(domainOf(address));
   return { server: parseServer({ host: provider.server }), username: isShort ? address.replace(/@.*/, '') : address };
 }
@@ -118,6 +142,31 @@ export function loginAt(provider: Provider, address: string): Login {
 export function knownLogin(address: string): Login | undefined {
   const provider = providerOfDomain(domainOf(address));
   return provider && loginAt(provider, address);
+}
+
+function smtpOf({ server, smtp }: Provider): ServerAddress {
+  return parseServer({ host: smtp ?? server.replace(/^imap/, 'smtp') }, 'smtp');
+}
+
+/** The SMTP server that goes with an IMAP server. */
+export function knownSmtp({ server, username }: Login): ServerAddress | undefined {
+  const provider = providerOfServer(server);
+  if (provider && isPersonalMicrosoftAccount(username) && provider.oauth === 'microsoft')
+    return smtpOf({ ...provider, smtp: 'smtp-mail.outlook.com:587' });
+  return provider && smtpOf(provider);
+}
+
+export function providerOfSmtp({ host, port }: ServerAddress): Provider | undefined {
+  const usual = host.replace('smtp-mail.outlook.com', 'smtp.office365.com');
+  return PROVIDERS.find(
+    (provider) => smtpOf(provider).host === usual && (!isLoopback(host) || smtpOf(provider).port === port),
+  );
+}
+
+/** The address that a login stands for, where it tells. */
+export function fullAddressOf(account: ServerAddress & { username: string }): string | undefined {
+  if (account.username.includes('@')) return account.username;
+  return providerOfServer(account)?.loginIsLocalPart ? `${account.username}@icloud.com` : undefined;
 }
 
 /** Providers show an app password in groups of four, and the spaces are no part of it. */

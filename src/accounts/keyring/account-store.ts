@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import * as z from 'zod';
 import { UserError } from '../../support/errors.ts';
 import { KEYRING_VALUE_CHARS } from '../../support/limits.ts';
-import { quoted } from '../../support/text.ts';
+import { jsonEscape, quoted } from '../../support/text.ts';
 import { type Account, type AccountEntry, accountSchema, DEFAULT_ACCOUNT, setupCommand } from '../account.ts';
 import { EntryError, KeyringError } from './failures.ts';
 import { Keyring } from './keyring.ts';
@@ -130,5 +130,5 @@ function parseJson(text: string): unknown {
 
 /** ASCII can be cut anywhere, and no keyring re-encodes it. */
 function asciiJson(value: object): string {
-  return JSON.stringify(value).replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return JSON.stringify(value).replace(/[^ -~]/g, jsonEscape);
 }

@@ -4,7 +4,7 @@ import { quoted } from '../../support/text.ts';
 import { type Grant, NOT_CONFIGURED, setupCommand } from '../account.ts';
 import type { AccountStore } from '../keyring/account-store.ts';
 import { explainOAuthFailure, failureOf } from './failures.ts';
-import { parties, requestOptions, toGrant } from './service.ts';
+import { parties, requestOptions, scopeOf, toGrant } from './service.ts';
 
 /**
  * Replaces a spent access token. A rotating refresh token works once, so this holds the lock from reading the stored
@@ -19,18 +19,23 @@ export async function renewAccessToken(store: AccountStore, name: string, spent:
   return grant?.accessToken ?? '';
 }
 
+/** Whether the person has allowed sending already, so that a token for it comes without a sign-in. */
+export async function widenToSending(store: AccountStore, name: string): Promise<boolean> {
+  const { oauth: grant } = await store.update(name, async (stored) => {
+    if (!stored?.oauth) throw new UserError(NOT_CONFIGURED);
+    try {
+      return { ...stored, oauth: await exchange({ ...stored.oauth, canSend: true }) };
+    } catch (error) {
+      if (/^(passing|network)$/.test(failureOf(error).cause)) throw explainOAuthFailure(error);
+      return stored;
+    }
+  });
+  return grant?.canSend === true;
+}
+
 async function refresh(grant: Grant, name: string): Promise<Grant> {
-  const service = { app: grant, server: { issuer: grant.issuer, token_endpoint: grant.tokenEndpoint } };
-  const [server, client, auth] = parties(service);
   try {
-    const response = await oauth.refreshTokenGrantRequest(
-      server,
-      client,
-      auth,
-      grant.refreshToken,
-      requestOptions(grant.tokenEndpoint),
-    );
-    return toGrant(service, await oauth.processRefreshTokenResponse(server, client, response), grant.refreshToken);
+    return await exchange(grant);
   } catch (error) {
     const { cause, detail } = failureOf(error);
     if (cause !== 'grant') throw explainOAuthFailure(error);
@@ -38,4 +43,17 @@ async function refresh(grant: Grant, name: string): Promise<Grant> {
       `The sign-in of the account ${quoted(name)} has expired or was revoked (${detail}). Run ${setupCommand(name)} to sign in again.`,
     );
   }
+}
+
+async function exchange(grant: Grant): Promise<Grant> {
+  const service = { app: grant, server: { issuer: grant.issuer, token_endpoint: grant.tokenEndpoint } };
+  const [server, client, auth] = parties(service);
+  const options = {
+    ...requestOptions(grant.tokenEndpoint),
+    additionalParameters: grant.canSend ? { scope: scopeOf(grant) } : undefined,
+  };
+  const response = await oauth.refreshTokenGrantRequest(server, client, auth, grant.refreshToken, options);
+  const tokens = await oauth.processRefreshTokenResponse(server, client, response);
+  const isNarrower = tokens.scope !== undefined && !/SMTP\.Send/i.test(tokens.scope);
+  return { ...toGrant(service, tokens, grant.refreshToken), ...(isNarrower && { canSend: undefined }) };
 }

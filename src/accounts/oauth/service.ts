@@ -6,17 +6,26 @@ import type { Grant } from '../account.ts';
 import { isLoopback } from '../server-address.ts';
 
 /** The user's own registration with a provider. */
-export type OAuthApp = Pick<Grant, 'provider' | 'clientId' | 'clientSecret'>;
+export type OAuthApp = Pick<Grant, 'provider' | 'clientId' | 'clientSecret' | 'canSend'>;
 
 export interface OAuthService {
   app: OAuthApp;
   server: oauth.AuthorizationServer;
 }
 
-export const SCOPES = {
-  microsoft: 'https://outlook.office.com/IMAP.AccessAsUser.All offline_access',
-  google: 'https://mail.google.com/',
-};
+const SENDING_SCOPE = 'https://outlook.office.com/SMTP.Send';
+
+export function scopeOf({ provider, canSend }: OAuthApp): string {
+  if (provider === 'google') return 'https://mail.google.com/';
+  return `https://outlook.office.com/IMAP.AccessAsUser.All ${canSend ? `${SENDING_SCOPE} ` : ''}offline_access`;
+}
+
+/** Where a stored grant came from, in the terms of `findService`. */
+export function originOf({ issuer }: Grant): { tenant?: string; issuer?: string } {
+  const [isOwn, tenant] =
+    /^https:\/\/(?:login\.microsoftonline\.com\/([^/]+)|accounts\.google\.com(?:\/|$))/.exec(issuer) ?? [];
+  return isOwn ? { tenant } : { issuer };
+}
 
 const CLIENT_IDS = {
   microsoft: [

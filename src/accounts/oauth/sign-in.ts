@@ -8,7 +8,7 @@ import { within } from '../../support/time.ts';
 import type { Grant } from '../account.ts';
 import { isPersonalMicrosoftAccount } from '../discovery/known-providers.ts';
 import { explainOAuthFailure, failureOf, TOO_LATE } from './failures.ts';
-import { findService, type OAuthApp, type OAuthService, parties, requestOptions, SCOPES, toGrant } from './service.ts';
+import { findService, type OAuthApp, type OAuthService, parties, requestOptions, scopeOf, toGrant } from './service.ts';
 
 export type Flow = 'loopback' | 'device';
 
@@ -52,7 +52,7 @@ async function byDeviceCode(service: OAuthService, tell: Tell): Promise<oauth.To
     server,
     client,
     auth,
-    { scope: SCOPES[service.app.provider] },
+    { scope: scopeOf(service.app) },
     options,
   );
   const device = await oauth.processDeviceAuthorizationResponse(server, client, started);
@@ -104,7 +104,7 @@ async function byLoopback(
       client_id: client.client_id,
       redirect_uri: redirect,
       response_type: 'code',
-      scope: SCOPES[provider],
+      scope: scopeOf(service.app),
       // Microsoft would ask again for a consent that only an administrator may give.
       ...((provider === 'google' || issuer) && { access_type: 'offline', prompt: 'consent' }),
       login_hint: username,

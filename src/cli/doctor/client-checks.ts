@@ -30,6 +30,16 @@ export function checkClients(report: Report, hasStoredAccount: boolean): void {
   }
 }
 
+export function hasClientWithDrafts(): boolean {
+  return CLIENTS.some((client) => {
+    try {
+      return variablesOf(client, readEntry(client)).EMAIL_MCP_DRAFTS_DIR;
+    } catch {
+      return false;
+    }
+  });
+}
+
 function checkEntry(client: Client, entry: Entry, hasStoredAccount: boolean): { problem?: string; doubt?: string } {
   const [command = '', ...args] = client.shape.commandLine(entry).map((word) => String(word ?? ''));
   const variables = variablesOf(client, entry);

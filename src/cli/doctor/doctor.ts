@@ -10,7 +10,7 @@ import { VERSION } from '../../support/version.ts';
 import { type Command, parseFlags } from '../command.ts';
 import { unusualBus } from '../install/launch.ts';
 import { checkAccount } from './account-checks.ts';
-import { checkClients } from './client-checks.ts';
+import { checkClients, hasClientWithDrafts } from './client-checks.ts';
 import { type Check, type Finding, Report } from './report.ts';
 
 /** All that MCP clients pass on to a server, on Linux and macOS and on Windows. */
@@ -31,6 +31,7 @@ The output names the server, but no username, password, mailbox or mail.`,
     print(`email-mcp ${system.version}, Node ${system.node}, ${system.platform}`);
     const report = new Report((check) => print(describe(check)));
 
+    const areDraftsOn = settings.draftsDir !== undefined || hasClientWithDrafts();
     let entries: AccountEntry[] = [];
     const isLoaded = await report.run(usesEnvironment() ? 'environment' : 'keyring', async () => {
       const all = await source.entries();
@@ -46,7 +47,13 @@ The output names the server, but no username, password, mailbox or mail.`,
         continue;
       }
       report.keepPrivate(entry.account.username);
-      await checkAccount(entry.account, source.store, settings, report);
+      const { account } = entry;
+      await checkAccount(account, source.store, settings, report);
+      // A password that was just refused is not tried again elsewhere.
+      if (areDraftsOn && !report.hasFailed('login'))
+        await report.run('SMTP login', async () =>
+          (await import('./smtp-check.ts')).checkSmtp(account, source.store, settings.timeoutMs),
+        );
     }
     report.account = undefined;
     print('');

@@ -28,6 +28,11 @@ export class Report {
     return this.checks.every(({ ok }) => ok);
   }
 
+  /** For the account that is being checked. */
+  hasFailed(step: string): boolean {
+    return this.checks.some((check) => check.account === this.account && check.step === step && !check.ok);
+  }
+
   keepPrivate(word: string): void {
     this.privateWords.push(word);
   }

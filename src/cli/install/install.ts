@@ -1,6 +1,8 @@
 import { usesEnvironment } from '../../accounts/environment.ts';
 import { AccountStore } from '../../accounts/keyring/account-store.ts';
 import { UserError } from '../../support/errors.ts';
+import { readSettings, usualDraftsDir } from '../../support/settings.ts';
+import { printable } from '../../support/text.ts';
 import { type Command, parseFlags } from '../command.ts';
 import { CLIENT_NAMES, type Client, clientNamed } from './clients.ts';
 import { changeEntry, entryFor, readEntry, shownPath, snippetFor, variablesOf } from './config-file.ts';
@@ -9,16 +11,21 @@ import { ACCOUNT_VARIABLES, currentLaunch, type Launch, PASSWORD_VARIABLES } fro
 import { untilQuit } from './quit-first.ts';
 
 export const command: Command = {
-  help: `Usage: email-mcp install CLIENT [--print]
+  help: `Usage: email-mcp install CLIENT [--print] [--drafts]
 
 Adds the server to an MCP client's config, and keeps the rest of the file as it is. No secret is written.
 
-  CLIENT    One of: ${CLIENT_NAMES}
-  --print   Show what would be added, and change nothing`,
+  CLIENT     One of: ${CLIENT_NAMES}
+  --print    Show what would be added, and change nothing
+  --drafts   Let the assistant write drafts, which only you can send with \`email-mcp send\``,
 
   async run(argv) {
-    const { values, positionals } = parseFlags(argv, { print: { type: 'boolean' } }, [`The client (${CLIENT_NAMES})`]);
+    const { values, positionals } = parseFlags(argv, { print: { type: 'boolean' }, drafts: { type: 'boolean' } }, [
+      `The client (${CLIENT_NAMES})`,
+    ]);
     const [client, launch] = [clientNamed(positionals[0] ?? ''), currentLaunch()];
+    const draftsDir = values.drafts && (readSettings().draftsDir ?? usualDraftsDir());
+    if (draftsDir) launch.env = { ...launch.env, EMAIL_MCP_DRAFTS_DIR: draftsDir };
     if (usesEnvironment() && process.env.EMAIL_MCP_PASSWORD) {
       console.error(
         'EMAIL_MCP_PASSWORD is not written to a config. Put the password in a file, set EMAIL_MCP_PASSWORD_FILE instead, and run this again.',
@@ -31,6 +38,8 @@ Adds the server to an MCP client's config, and keeps the rest of the file as it 
     }
     await untilQuit(client);
     if (await installInto(client, launch)) console.log(`Restart ${client.title} to use it.`);
+    if (draftsDir)
+      console.log(`Drafts are written to ${printable(draftsDir, 1_000)}. \`email-mcp send\` shows and sends them.`);
     return 0;
   },
 };

@@ -10,6 +10,7 @@ import { parseFlags } from '../command.ts';
 export interface SetupFlags {
   name?: string;
   server?: ServerAddress;
+  smtp?: ServerAddress;
   username?: string;
   fingerprint?: string;
   hide?: string[];
@@ -27,6 +28,9 @@ export function readSetupFlags(argv: string[]): SetupFlags {
     host: value,
     port: value,
     security: value,
+    'smtp-host': value,
+    'smtp-port': value,
+    'smtp-security': value,
     username: value,
     'password-stdin': toggle,
     'trust-fingerprint': value,
@@ -73,10 +77,13 @@ export function readSetupFlags(argv: string[]): SetupFlags {
     fingerprint && server?.security === 'none',
     '--trust-fingerprint needs a certificate. Use security tls or starttls.',
   );
+  const smtp = { host: flags['smtp-host'] ?? '', port: flags['smtp-port'], security: flags['smtp-security'] };
+  refuse(!smtp.host && (smtp.port ?? smtp.security), '--smtp-port and --smtp-security need --smtp-host.');
   const secretOnStdin = flags['client-secret-stdin'] ? 'client secret' : undefined;
   return {
     name: flags.account === undefined ? undefined : parseAccountName(flags.account),
     server,
+    smtp: smtp.host ? parseServer(smtp, 'smtp') : undefined,
     username: flags.username === undefined ? undefined : parseUsername(flags.username),
     fingerprint: fingerprint === undefined ? undefined : parseFingerprint(fingerprint),
     hide: flags['hide-mailbox'],

@@ -7,6 +7,8 @@ import type { Flow } from '../../accounts/oauth/sign-in.ts';
 import {
   formatServer,
   isLoopback,
+  PORTS,
+  type Protocol,
   parseServer,
   type Security,
   type ServerAddress,
@@ -17,7 +19,7 @@ import { printable, quoted } from '../../support/text.ts';
 import type { Client } from '../install/clients.ts';
 
 /** A prompt's `validate` from a parser that throws. */
-function accepts(parse: (text: string) => unknown): (text: string) => true | string {
+export function accepts(parse: (text: string) => unknown): (text: string) => true | string {
   return (text) => {
     try {
       parse(text);
@@ -56,10 +58,10 @@ export async function askServer(earlier: ServerAddress | undefined): Promise<Ser
   return parse(await input({ message: 'IMAP server (host or host:port)', default: shown, validate }));
 }
 
-export async function askSecurity(server: ServerAddress): Promise<ServerAddress> {
+export async function askSecurity(server: ServerAddress, protocol: Protocol = 'imap'): Promise<ServerAddress> {
   const choices: { value: Security; name: string }[] = [
-    { value: 'tls', name: 'TLS (usual on port 993)' },
-    { value: 'starttls', name: 'STARTTLS (usual on port 143)' },
+    { value: 'tls', name: `TLS (usual on port ${PORTS[protocol].tls})` },
+    { value: 'starttls', name: `STARTTLS (usual on port ${PORTS[protocol].starttls[0]})` },
     ...(isLoopback(server.host) ? [{ value: 'none' as const, name: 'None (this computer only)' }] : []),
   ];
   return { ...server, security: await select({ message: 'Security', choices, default: server.security }) };

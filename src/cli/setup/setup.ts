@@ -24,6 +24,7 @@ and adds a new address beside the others. Without prompts, it replaces the accou
   --host HOST[:PORT]           The IMAP server, unless the username is at a known provider
   --port PORT                  993, or 143 without tls
   --security tls|starttls|none tls, or starttls on ports 143 and 1143; none is for localhost only
+  --smtp-host HOST[:PORT]      Where \`send\` submits; also --smtp-port and --smtp-security. Else send finds it
   --username USER
   --password-stdin             Read the password from stdin. No flag takes one
   --trust-fingerprint SHA256   Pin a certificate that no authority signed
@@ -47,7 +48,7 @@ async function runUnattended(flags: SetupFlags): Promise<void> {
   const [login, store, name] = [await loginFromFlags(flags), storeToChange(), flags.name ?? DEFAULT_ACCOUNT];
   const stored = replaceable(await store.readEntry(name));
   const account = await accountFromFlags({ ...flags, ...login, name }, stored);
-  console.log(await save(store, account, stored));
+  console.log(await save(store, { ...account, smtp: flags.smtp }, stored));
   if (stored && !isSameLogin(stored, account)) console.log('To keep both, store each under its own --account NAME.');
   console.log(
     `\nTo connect a client, run \`email-mcp install CLIENT\`, or add this to its config:\n\n${snippetFor(USUAL, currentLaunch())}`,
@@ -63,7 +64,11 @@ async function runWizard(flags: SetupFlags): Promise<void> {
   const named = replaceable(entries.find(({ name }) => name === flags.name));
   const account = await new (await import('./wizard.ts')).Wizard(flags, entries, named).run();
   const replaced = entries.find(({ name }) => name === account.name);
-  const summary = await save(store, account, replaced && 'account' in replaced ? replaced.account : undefined);
+  const summary = await save(
+    store,
+    { ...account, smtp: flags.smtp },
+    replaced && 'account' in replaced ? replaced.account : undefined,
+  );
   const others = entries.filter((entry) => entry !== replaced).map(({ name }) => quoted(name));
   const clients = await offerClients();
   if (!clients.length) console.log(`\nThe config for any MCP client:\n\n${snippetFor(USUAL, currentLaunch())}`);
@@ -91,6 +96,7 @@ async function save(store: AccountStore, account: Account, replaced: Account | u
   const hidden = account.hiddenMailboxes?.length ? account.hiddenMailboxes : undefined;
   await store.update(account.name, async () => ({
     ...account,
+    smtp: account.smtp ?? (replaced && isSameLogin(replaced, account) ? replaced.smtp : undefined),
     hiddenMailboxes: hidden,
     savedAt: new Date().toISOString(),
   }));

@@ -8,7 +8,7 @@ import {
   providerOfServer,
 } from '../../accounts/discovery/known-providers.ts';
 import { NewerFormatError, UnreadableAccount } from '../../accounts/keyring/account-store.ts';
-import type { OAuthApp } from '../../accounts/oauth/service.ts';
+import { type OAuthApp, originOf } from '../../accounts/oauth/service.ts';
 import { redirectUri, signIn } from '../../accounts/oauth/sign-in.ts';
 import { formatServer, type ServerAddress } from '../../accounts/server-address.ts';
 import { hasAddress } from '../../accounts/source.ts';
@@ -164,14 +164,11 @@ export class Wizard {
     console.log(
       `${why} needs a client id that you register yourself, once. The steps are in\n${docsPage('providers.md')}`,
     );
-    const earlierIssuer = this.stored?.oauth?.issuer;
-    const isOwnIssuer =
-      earlierIssuer && !/^https:\/\/(login\.microsoftonline\.com|accounts\.google\.com)(\/|$)/.test(earlierIssuer);
-    const keptIssuer = isOwnIssuer ? earlierIssuer : undefined;
-    const issuer = this.flags.oauth ? this.flags.oauth.issuer : keptIssuer;
+    const origin = this.stored?.oauth && originOf(this.stored.oauth);
+    const issuer = this.flags.oauth ? this.flags.oauth.issuer : origin?.issuer;
     const hasTenant = provider === 'microsoft' && !issuer && !isPersonalMicrosoftAccount(username);
     this.app ??= this.flags.oauth?.clientId ? this.flags.oauth : this.stored?.oauth;
-    let earlierTenant = this.flags.oauth?.tenant ?? /microsoftonline\.com\/([^/]+)/.exec(earlierIssuer ?? '')?.[1];
+    let earlierTenant = this.flags.oauth?.tenant ?? origin?.tenant;
     if (provider === 'microsoft')
       console.log(
         `Register the redirect URI ${redirectUri(provider, issuer)} there, under "Mobile and desktop applications".`,

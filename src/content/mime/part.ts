@@ -80,6 +80,11 @@ export function allParts(root: Part): Part[] {
   return [root, ...root.children.flatMap(allParts)];
 }
 
+/** An attached message is one leaf. */
+export function leavesOf(part: Part): Part[] {
+  return isMultipart(part) ? part.children.flatMap(leavesOf) : [part];
+}
+
 /** Servers give no size for a multipart, so it is that of its parts. */
 export function sizeOf(part: Part): number {
   return part.size || sum(part.children.map(sizeOf));

@@ -1,5 +1,5 @@
 import { BODY_BYTES, INVITATION_BYTES, INVITATIONS_SHOWN } from '../../support/limits.ts';
-import { allParts, isMessage, isMultipart, isSmimeWrapper, type Part, subsection } from './part.ts';
+import { allParts, isMessage, isMultipart, isSmimeWrapper, leavesOf, type Part, subsection } from './part.ts';
 
 /** One thing that a mail app draws, top to bottom. */
 export type Block =
@@ -65,7 +65,7 @@ export function layOut(root: Part): Layout {
     const plain = children.find((child) => child !== chosen && child.type === 'text/plain' && child.size <= bytesLeft);
     if (first?.kind === 'text' && plain && blocks.length === before + 1) first.standby = plain;
     // Files and invitations can sit in the alternatives that are not shown.
-    for (const leaf of children.filter((child) => child !== chosen).flatMap(leaves)) {
+    for (const leaf of children.filter((child) => child !== chosen).flatMap(leavesOf)) {
       if (!leaf.type.startsWith('text/') || leaf.filename || isCalendar(leaf)) walkFile(leaf, false);
     }
   }
@@ -108,10 +108,6 @@ export function layOut(root: Part): Layout {
 export function sectionOf({ kind, part }: Block): string | undefined {
   if (kind === 'forward') return subsection(part.section, 'HEADER');
   return kind === 'text' || kind === 'calendar' ? part.section : undefined;
-}
-
-function leaves(part: Part): Part[] {
-  return isMultipart(part) ? part.children.flatMap(leaves) : [part];
 }
 
 function isAttached(part: Part): boolean {

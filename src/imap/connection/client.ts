@@ -26,7 +26,10 @@ interface Internals {
   countUnknownTag(tag: string): void;
 }
 
-const Base = ImapFlow as unknown as new (options: ImapFlowOptions) => ImapFlow & Internals;
+export type Client = ImapFlow & Internals;
+export type AfterGreeting = (client: Client) => Promise<void>;
+
+export const BareClient = ImapFlow as unknown as new (options: ImapFlowOptions) => Client;
 
 const LINE_END = Buffer.from('\r\n');
 /** Sent for every mailbox that is opened, and never used. */
@@ -36,14 +39,14 @@ const NOT_WORTH_PARSING = /^\* (FLAGS |\d+ RECENT|OK \[(PERMANENTFLAGS|UNSEEN|HI
  * ImapFlow as a transport, parser and compiler. It connects and logs in through `exec`, which sends one command at a
  * time; after that a `Pipeline` takes over. Both ways pass the guard.
  */
-export class ReadOnlyClient extends Base {
+export class ReadOnlyClient extends BareClient {
   /** Why the connection ended. ImapFlow gives the cause only to its `error` listener. */
   failure: Error | undefined;
   private listener: ((response: Response) => void) | undefined;
 
   constructor(
     options: ImapFlowOptions,
-    private readonly afterGreeting: (client: ReadOnlyClient) => Promise<void>,
+    private readonly afterGreeting: AfterGreeting,
   ) {
     super(options);
     this.on('error', (error: Error) => {

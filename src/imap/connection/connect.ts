@@ -1,4 +1,5 @@
 import { TLSSocket } from 'node:tls';
+import type { ImapFlowOptions } from 'imapflow';
 import { type Account, setupCommand } from '../../accounts/account.ts';
 import { formatServer, type ServerAddress } from '../../accounts/server-address.ts';
 import { authorities, trustSystemAuthorities } from '../../support/authorities.ts';
@@ -8,7 +9,7 @@ import { unlessAborted } from '../../support/time.ts';
 import { type Certificate, CertificateChanged, ConnectFailure, type Step } from '../failures.ts';
 import { Server } from '../server.ts';
 import { Session } from '../session.ts';
-import { ReadOnlyClient } from './client.ts';
+import { type AfterGreeting, type Client, ReadOnlyClient } from './client.ts';
 import { explainFailure, redactor } from './connect-failures.ts';
 
 export interface Login {
@@ -20,15 +21,25 @@ export interface Login {
   onPassed?: (step: Step) => void;
 }
 
-/** Connects, verifies the certificate, and only then logs in. */
 export async function openSession(login: Login, signal: AbortSignal): Promise<Session> {
+  const { account, server, accessToken } = login;
+  const client = await logIn(ReadOnlyClient, login, signal);
+  return new Session(client, server, redactor(account.username, accessToken ?? account.password ?? ''));
+}
+
+/** Connects, verifies the certificate, and only then logs in. */
+export async function logIn<C extends Client>(
+  Kind: new (options: ImapFlowOptions, afterGreeting: AfterGreeting) => C,
+  login: Login,
+  signal: AbortSignal,
+): Promise<C> {
   const { account, server, accessToken, onPassed } = login;
   const { host, port, security, fingerprint, username, password } = account;
   const redact = redactor(username, accessToken ?? password ?? '');
   const ca = authorities();
   let isLoggingIn = false;
 
-  async function afterGreeting(client: ReadOnlyClient): Promise<void> {
+  async function afterGreeting(client: Client): Promise<void> {
     onPassed?.('connection');
     await client.run('CAPABILITY');
     await client.upgradeToSTARTTLS();
@@ -42,7 +53,7 @@ export async function openSession(login: Login, signal: AbortSignal): Promise<Se
     onPassed?.('login');
   }
 
-  const client = new ReadOnlyClient(
+  const client = new Kind(
     {
       host,
       port,
@@ -63,7 +74,7 @@ export async function openSession(login: Login, signal: AbortSignal): Promise<Se
     server.capabilities = new Set([...client.capabilities.keys()].map((name) => name.toUpperCase()));
     // Greetings hold the numbers of sessions, and would pile up.
     server.names.add(host).add(printable(client.greeting ?? '').replace(/\S*\d\S*/g, ''));
-    return new Session(client, server, redact);
+    return client;
   } catch (error) {
     client.close();
     if (signal.aborted) throw signal.reason;
@@ -71,7 +82,7 @@ export async function openSession(login: Login, signal: AbortSignal): Promise<Se
     const failure = explainFailure(account, error, { redact, farewell: client.byeReason, isLoggingIn });
     if (failure.step !== 'certificate' || ca) throw failure;
     trustSystemAuthorities();
-    return openSession(login, signal);
+    return logIn(Kind, login, signal);
   }
 }
 
@@ -83,7 +94,7 @@ export async function peekCertificate(server: ServerAddress, signal: AbortSignal
   return failure instanceof CertificateChanged ? failure.certificate : undefined;
 }
 
-function verifyPin(account: Account, { socket }: ReadOnlyClient): void {
+function verifyPin(account: Account, { socket }: Client): void {
   const shown = socket instanceof TLSSocket ? socket.getPeerX509Certificate() : undefined;
   if (shown?.fingerprint256 === account.fingerprint) return;
   const { fingerprint256: fingerprint = 'none', subject = '', issuer = '', validTo = '' } = shown ?? {};

@@ -8,7 +8,7 @@ import type { Session } from '../session.ts';
 import { type Login, openSession } from './connect.ts';
 
 /** A token this close to its end could expire between the check and the login. */
-const TOKEN_MARGIN_MS = 30_000;
+export const TOKEN_MARGIN_MS = 30_000;
 
 /** Opens one account's sessions: keeps its token fresh, and does not repeat a login that was refused. */
 export class Logins {
