@@ -184,7 +184,9 @@ export class SmtpSession {
 }
 
 function unreachable(server: ServerAddress, cause: string): UserError {
-  const where = usesEnvironment() ? 'the EMAIL_MCP_SMTP_ variables' : '`email-mcp setup --smtp-host HOST:PORT`';
+  const where = usesEnvironment()
+    ? 'EMAIL_MCP_SMTP_HOST, EMAIL_MCP_SMTP_PORT and EMAIL_MCP_SMTP_SECURITY'
+    : '`email-mcp setup --smtp-host HOST:PORT`';
   return new UserError(
     `The connection to ${formatServer(server)} (${server.security}) failed (${cause}). Check the network, or correct the server with ${where}.`,
   );
