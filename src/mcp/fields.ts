@@ -12,7 +12,7 @@ export const message = {
 
 export const attachment = {
   ...message,
-  index: z.int().min(1).describe('From get_message'),
+  index: z.int().min(1).describe('From get_message. The first is 1'),
   file: text.optional().describe("A name from the attachment's files"),
 };
 export const limit = z.int().min(1).max(100).default(20);

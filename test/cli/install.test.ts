@@ -94,15 +94,18 @@ test('an entry names a path of Node that an upgrade leaves, and doctor finds one
   expect(JSON.parse(text()).mcpServers['email-mcp'].command).toBe(lasting);
 
   const check = async () => JSON.parse((await run(['doctor', '--json'], { HOME })).stdout).steps.at(-1);
-  expect(await check()).toEqual({
+  expect(await check()).toMatchObject({
     step: 'client cursor',
     ok: true,
-    ms: expect.any(Number),
-    detail: expect.any(String),
+    detail: expect.stringContaining('finds no account'),
   });
-  for (const broken of [join(HOME, 'gone/node'), '/bin/false']) {
-    writeFileSync(path, JSON.stringify({ mcpServers: { 'email-mcp': { ...LAUNCH, command: broken } } }));
-    expect(await check()).toMatchObject({ ok: false, fix: 'Run `email-mcp install cursor`.' });
+  for (const broken of [
+    { command: join(HOME, 'gone/node') },
+    { args: [BIN] },
+    { env: { EMAIL_MCP_RESULT_BYTES: '1' } },
+  ]) {
+    writeFileSync(path, JSON.stringify({ mcpServers: { 'email-mcp': { ...LAUNCH, ...broken } } }));
+    expect(await check()).toMatchObject({ ok: false, fix: expect.stringContaining('Run `email-mcp install cursor`.') });
   }
 });
 

@@ -52,6 +52,8 @@ test('send shows everything harmlessly, sends what it showed, and files one copy
     body,
   });
   const terminal = inTerminal(['send', draft.name], variables);
+  // Pasted along with the command, this answers nothing.
+  terminal.press('send\r');
   await terminal.answers(PROMPT, 'yes');
   await terminal.sees('Type one of those words');
   writeFileSync(draft.path, readFileSync(draft.path, 'utf8').replace('stranger@', 'swapped@'));

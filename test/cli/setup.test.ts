@@ -196,7 +196,9 @@ describe('the wizard', () => {
       { username: second.user, hiddenMailboxes: ['Sent'] },
     ]);
 
-    expect((await setUp(keyring, second)).stdout).toContain(`It replaces ${account.user} at localhost`);
+    expect((await setUp(keyring, second)).stdout).toMatch(
+      new RegExp(`It replaces ${account.user} at localhost.*"example" is the same login`, 's'),
+    );
     expect((await run(['remove', second.user], variables)).stderr).toMatch(/fits several accounts.*default, example/);
     await run(['remove', 'default'], variables);
     expect((await run(['remove', second.user.toUpperCase()], variables)).stdout).toContain(

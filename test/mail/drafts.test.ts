@@ -35,8 +35,22 @@ const account = storedAccount(dovecot, {
         enclosed(inner.raw.toString()),
       ),
     }),
+    at('2026-03-04T10:00Z', {
+      from: 'boss@example.org',
+      to: `${ME}, help@my_desk.example.org, odd@[192.0.2.1]`,
+      body: multipart(
+        'mixed',
+        plain('Signed.'),
+        file('a.asc', 'x', 'application/pgp-signature'),
+        file('a.eml', bytes, 'message/rfc822'),
+      ),
+    }),
   ],
-  Sent: [at(0, { from: 'alias@example.org' }), at(1, { from: `Sam Okafor <${ME}>`, to: 'di@example.org' })],
+  Sent: [
+    at(0, { from: 'alias@example.org' }),
+    at(1, { from: `Sam Okafor <${ME}>`, to: 'di@example.org' }),
+    at(2, { from: 'boss@example.org', 'resent-from': ME }),
+  ],
 });
 const folder = join(temporaryFolder(), 'new', 'drafts');
 const { client, relay } = await reach(account, { variables: { EMAIL_MCP_DRAFTS_DIR: folder } });
@@ -92,6 +106,15 @@ test('a reply goes to Reply-To, is threaded, and quotes what a person sees', asy
   expect((await draft({ reply_to: 2, mailbox: 'sent', body: 'Any news?' })).result.to).toBe('di@example.org');
 });
 
+test('no recipient or file is dropped in silence, and mail that the user redirected is not theirs', async () => {
+  expect((await draft({ reply_to: 3, reply_all: true, body: 'Yes.' })).result).toMatchObject({
+    to: 'boss@example.org, help@my_desk.example.org',
+    note: expect.stringContaining('Left out, since no mail can go to it: odd@'),
+  });
+  const { mail } = await draft({ forward: 3, to: 'bo@example.org' });
+  expect(mail.attachments.map(({ content }) => content)).toEqual([Buffer.from('x'), bytes]);
+});
+
 test('a forward keeps each attachment, once and byte for byte', async () => {
   const { mail } = await draft({ forward: 2, to: 'bo@example.org' });
   expect([mail.subject, mail.text]).toEqual([
@@ -113,6 +136,7 @@ test('a line break adds no header, and replace writes over one draft', async () 
 test.each([
   [{ to: 'a@example.org\r\nBcc: x@example.org' }, /line break/],
   [{ to: 'a@example.org b@example.org' }, /cannot be read as a list/],
+  [{ to: 'bo.example.org, Ann <a@example.org>' }, /cannot be read as a list/],
   [{ to: 'Ann' }, /"Ann", which is not an address/],
   [{ to: undefined }, /no recipient/],
   [{ to: Array.from({ length: 101 }, (_, n) => `a${n}@example.org`) }, /limit of 100/],

@@ -65,6 +65,7 @@ describe('a search', async () => {
     [{ from: 'ines@example.com' }, ['Listed']],
     [{ query: 'filename:kündigung' }, ['Notice']],
     [{ query: 'Re: 10:30 https://a.example/x?y=1' }, ['Re: Lunch at 10:30']],
+    [{ query: '-in:drafts (in:archive OR subject:Bread)' }, ['Bread']],
     [{ since: 'today' }, ['Now']],
     [{ since: '1w', before: 'yesterday' }, ['Recent']],
     [{ query: '77120', from: 'shop@example.com' }, []],

@@ -91,7 +91,7 @@ test('EMAIL_MCP_RESULT_BYTES bounds every result, and paging loses nothing', asy
     body: multipart('mixed', plain(text), ...files),
   }));
   const small = await connect({
-    ...accountVariables(await newAccount(dovecot, { INBOX: heavy })),
+    ...accountVariables(await newAccount(dovecot, { INBOX: [...heavy, ...notes(2, () => ({ body: text }))] })),
     EMAIL_MCP_RESULT_BYTES: '4000',
   });
   const all = async (name, args, field) => {
@@ -100,9 +100,14 @@ test('EMAIL_MCP_RESULT_BYTES bounds every result, and paging loses nothing', asy
     return pages.flatMap((page) => page[field] ?? []);
   };
   for (const name of ['list_messages', 'search_messages'])
-    expect(await all(name, { preview_chars: 2_000 }, 'messages')).toHaveLength(3);
+    expect(await all(name, { preview_chars: 2_000 }, 'messages')).toHaveLength(5);
   expect(await all('get_thread', { id: 1 }, 'messages')).toHaveLength(3);
-  expect(await all('get_messages', { ids: [1, 2, 3] }, 'messages')).toHaveLength(3);
+  const many = await all('get_messages', { ids: [4, ...Array(19).fill(5)] }, 'messages');
+  expect([many.length, many[0].body.length > 100, many[19].error]).toEqual([
+    20,
+    true,
+    expect.stringContaining('No room'),
+  ]);
   expect((await all('get_message', { id: 1 }, 'body')).join('')).toBe(text);
   expect(await all('get_message', { id: 1, all_headers: true }, 'attachments')).toHaveLength(40);
   expect((await all('get_attachment', { id: 1, index: 1 }, 'text')).join('')).toBe(text);

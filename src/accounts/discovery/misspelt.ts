@@ -11,6 +11,8 @@ export function addressMeantBy(address: string): string | undefined {
   const domain = domainOf(address);
   if (providerOfDomain(domain) || REAL.includes(domain)) return undefined;
   const sorted = (text: string): string => [...text].sort().join('');
-  const meant = COMMON.find((common) => distance(common, domain) <= (sorted(common) === sorted(domain) ? 2 : 1));
+  const isSlip = (common: string): boolean =>
+    common === `${domain}.com` || distance(common, domain) <= (sorted(common) === sorted(domain) ? 2 : 1);
+  const meant = COMMON.find(isSlip);
   return meant && address.slice(0, -domain.length) + meant;
 }

@@ -1,15 +1,21 @@
 // Whether each client's entry for this server would still start it, with the account that the person expects.
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { delimiter, isAbsolute, join } from 'node:path';
+import { basename, delimiter, isAbsolute, join } from 'node:path';
 import { messageOf } from '../../support/errors.ts';
-import { expandHome } from '../../support/settings.ts';
 import { VERSION } from '../../support/version.ts';
 import { CLIENTS, type Client } from '../install/clients.ts';
-import { readEntry, variablesOf } from '../install/config-file.ts';
+import { isSwitchedOff, readEntry, variablesOf } from '../install/config-file.ts';
 import type { Entry } from '../install/config-format.ts';
+import { bareEnvironment } from '../install/launch.ts';
 import type { Report } from './report.ts';
+
+interface Verdict {
+  problem?: string;
+  doubt?: string;
+  /** What `install` will not do by itself. */
+  advice?: string;
+}
 
 const START_MS = 10_000;
 
@@ -19,10 +25,10 @@ export function checkClients(report: Report, hasStoredAccount: boolean): void {
     try {
       const entry = readEntry(client);
       if (!entry) continue;
-      const { problem, doubt } = checkEntry(client, entry, hasStoredAccount);
+      const { problem, doubt, advice } = checkEntry(client, entry, hasStoredAccount);
       report.add(step, !problem, {
         detail: problem ?? doubt ?? 'its entry can start the server',
-        fix: (problem ?? doubt) && fix,
+        fix: (problem ?? doubt) && [advice, fix].filter(Boolean).join(' '),
       });
     } catch (error) {
       report.add(step, true, { detail: `${messageOf(error)}.`, fix: `If you use this client, mend that file. ${fix}` });
@@ -30,39 +36,40 @@ export function checkClients(report: Report, hasStoredAccount: boolean): void {
   }
 }
 
-export function hasClientWithDrafts(): boolean {
-  return CLIENTS.some((client) => {
-    try {
-      return variablesOf(client, readEntry(client)).EMAIL_MCP_DRAFTS_DIR;
-    } catch {
-      return false;
-    }
-  });
-}
-
-function checkEntry(client: Client, entry: Entry, hasStoredAccount: boolean): { problem?: string; doubt?: string } {
+function checkEntry(client: Client, entry: Entry, hasStoredAccount: boolean): Verdict {
   const [command = '', ...args] = client.shape.commandLine(entry).map((word) => String(word ?? ''));
   const variables = variablesOf(client, entry);
-  const script = args.find((arg) => isAbsolute(arg));
-  const bus = /^unix:path=([^,;]+)/.exec(String(variables.DBUS_SESSION_BUS_ADDRESS))?.[1];
-  const files = [
-    script,
-    hasStoredAccount && !variables.EMAIL_MCP_HOST && bus,
-    variables.EMAIL_MCP_PASSWORD_FILE,
-  ].flatMap((path) => (path ? expandHome(String(path)) : []));
-  const gone = isProgram(command) ? files.find((path) => !existsSync(path)) : command;
-  if (gone !== undefined) return { problem: `Its entry names ${gone || 'no command'}, which is not there.` };
+  const script = args.find((arg) => /\.js$/.test(arg));
+  const gone = isProgram(command) ? script && !existsSync(script) && script : command || 'no command';
+  if (gone) return { problem: `Its entry names ${gone}, which is not there.` };
   // Only this program is started: another command, such as npx, might download something.
-  const version = script && /email-mcp(\.js)?$/.test(script) ? versionBy(command, script) : VERSION;
-  if (!version) return { problem: `Its entry does not start: ${command} cannot run ${script}.` };
+  const verdict = /^email-mcp(\.js)?$/.test(basename(script ?? command)) ? tryStarting(command, args, variables) : {};
+  if (verdict.problem) return verdict;
   if (variables.EMAIL_MCP_HOST && hasStoredAccount)
     return {
       doubt: 'Its entry has an account in EMAIL_MCP_ variables, which overrides the keyring and hides no mailbox.',
     };
-  if (version !== VERSION) return { doubt: `Its entry starts another copy, version ${version}.` };
+  if (isSwitchedOff(entry)) return { doubt: 'Its entry is switched off.', advice: 'Switch it on in the client.' };
   return isAbsolute(command)
-    ? {}
+    ? verdict
     : { doubt: `Its entry looks for ${command} on the PATH, which a desktop client may not have.` };
+}
+
+/** As a client does: with few variables, and with a first request. */
+function tryStarting(command: string, args: string[], variables: Record<string, unknown>): Verdict {
+  const env = {
+    ...bareEnvironment(),
+    ...Object.fromEntries(Object.entries(variables).map(([name, value]) => [name, String(value)])),
+  };
+  const params = { protocolVersion: '2025-06-18', capabilities: {}, clientInfo: { name: 'doctor', version: VERSION } };
+  const input = `${JSON.stringify({ jsonrpc: '2.0', id: 1, method: 'initialize', params })}\n`;
+  const { stdout, stderr, status } = spawnSync(command, args, { encoding: 'utf8', env, input, timeout: START_MS });
+  const version = /"serverInfo":\{[^}]*"version":"([^"]+)"/.exec(stdout ?? '')?.[1];
+  const said = stderr?.trim().split('\n')[0];
+  const advice = said?.includes('EMAIL_MCP_') ? 'Correct the variables in its entry.' : undefined;
+  if (!version) return { problem: `Its entry does not start the server${said ? `: ${said}` : '.'}`, advice };
+  if (status !== 0 && said) return { doubt: `Its entry starts the server, which finds no account: ${said}`, advice };
+  return version === VERSION ? {} : { doubt: `Its entry starts another copy, version ${version}.` };
 }
 
 function isProgram(command: string): boolean {
@@ -71,10 +78,4 @@ function isProgram(command: string): boolean {
     command !== '' &&
     folders.some((folder) => ['', '.exe', '.cmd'].some((ending) => existsSync(join(folder, command + ending))))
   );
-}
-
-function versionBy(command: string, script: string): string | undefined {
-  const env = { HOME: homedir(), PATH: process.env.PATH, SystemRoot: process.env.SystemRoot };
-  const { status, stdout } = spawnSync(command, [script, '--version'], { encoding: 'utf8', env, timeout: START_MS });
-  return status === 0 ? stdout.trim() : undefined;
 }

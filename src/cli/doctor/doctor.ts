@@ -8,14 +8,11 @@ import { readSettings } from '../../support/settings.ts';
 import { printable } from '../../support/text.ts';
 import { VERSION } from '../../support/version.ts';
 import { type Command, parseFlags } from '../command.ts';
-import { unusualBus } from '../install/launch.ts';
+import { clientsThatSet } from '../install/config-file.ts';
+import { bareEnvironment, unusualBus } from '../install/launch.ts';
 import { checkAccount } from './account-checks.ts';
-import { checkClients, hasClientWithDrafts } from './client-checks.ts';
+import { checkClients } from './client-checks.ts';
 import { type Check, type Finding, Report } from './report.ts';
-
-/** All that MCP clients pass on to a server, on Linux and macOS and on Windows. */
-const CLIENT_VARIABLES =
-  /^(HOME|LOGNAME|PATH|SHELL|TERM|USER|(LOCAL)?APPDATA|HOMEDRIVE|HOMEPATH|SYSTEM(DRIVE|ROOT)|TEMP|USERNAME|USERPROFILE)$/i;
 
 export const command: Command = {
   help: `Usage: email-mcp doctor [--json] [--account NAME]
@@ -31,7 +28,7 @@ The output names the server, but no username, password, mailbox or mail.`,
     print(`email-mcp ${system.version}, Node ${system.node}, ${system.platform}`);
     const report = new Report((check) => print(describe(check)));
 
-    const areDraftsOn = settings.draftsDir !== undefined || hasClientWithDrafts();
+    const areDraftsOn = settings.draftsDir !== undefined || clientsThatSet('EMAIL_MCP_DRAFTS_DIR').length > 0;
     let entries: AccountEntry[] = [];
     const isLoaded = await report.run(usesEnvironment() ? 'environment' : 'keyring', async () => {
       const all = await source.entries();
@@ -59,7 +56,8 @@ The output names the server, but no username, password, mailbox or mail.`,
     print('');
     checkClients(report, isLoaded && !usesEnvironment());
     if (values.json) console.log(JSON.stringify({ ok: report.ok, ...system, steps: report.checks }, null, 2));
-    else if (report.ok) console.log('Everything works.');
+    else if (report.ok)
+      console.log(`Everything works${report.checks.some(({ fix }) => fix) ? ', but see the warnings above' : ''}.`);
     return report.ok ? 0 : 1;
   },
 };
@@ -72,8 +70,7 @@ async function checkAsClient(): Promise<Finding> {
       fix: 'Run `email-mcp install CLIENT`, which writes DBUS_SESSION_BUS_ADDRESS into the config, and again whenever that address changes.',
     };
   }
-  const bare = Object.fromEntries(Object.entries(process.env).filter(([name]) => CLIENT_VARIABLES.test(name)));
-  if ((await new AccountStore(new Keyring(bare)).readAll()).length)
+  if ((await new AccountStore(new Keyring(bareEnvironment())).readAll()).length)
     return { detail: 'found with the few variables that clients pass on' };
   throw new UserError(
     "With a client's bare environment the keyring shows no account. Add this session's XDG_RUNTIME_DIR to the server's env in the client.",

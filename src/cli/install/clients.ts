@@ -54,6 +54,7 @@ export const CLIENTS: Client[] = [
     title: 'Claude Code',
     path: () => join(variable('CLAUDE_CONFIG_DIR') ?? homedir(), '.claude.json'),
     shape: usualShape({ type: 'stdio' }),
+    mustQuit: true,
   },
   {
     ...USUAL,
@@ -114,7 +115,8 @@ export const CLIENTS: Client[] = [
 export const CLIENT_NAMES = CLIENTS.map(({ name }) => name).join(', ');
 
 export function clientNamed(written: string): Client {
-  const client = CLIENTS.find(({ name }) => name === written.trim().toLowerCase());
+  const bare = (text: string): string => text.toLowerCase().replace(/[\s_-]/g, '');
+  const client = CLIENTS.find(({ name, title }) => [name, title].map(bare).includes(bare(written)));
   if (client) return client;
   throw new UsageError(`${quoted(written)} is not a client that email-mcp knows. Use one of: ${CLIENT_NAMES}.`);
 }

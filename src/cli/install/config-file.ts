@@ -3,7 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import { existsSync, readFileSync } from 'node:fs';
 import { codeOf, UserError } from '../../support/errors.ts';
 import { printable } from '../../support/text.ts';
-import type { Client, USUAL } from './clients.ts';
+import { CLIENTS, type Client, type USUAL } from './clients.ts';
 import { type Entry, entryIn, table, UnusableConfig, withEntry } from './config-format.ts';
 import type { Launch } from './launch.ts';
 import { replaceFile } from './replace-file.ts';
@@ -60,4 +60,19 @@ function problemOf(error: unknown): string {
   if (error instanceof UnusableConfig) return error.message;
   if (codeOf(error)) return `cannot be changed (${codeOf(error)})`;
   return 'cannot be parsed as a config whose servers are listed by name';
+}
+
+/** Those whose entry gives this variable. */
+export function clientsThatSet(name: string): Client[] {
+  return CLIENTS.filter((client) => {
+    try {
+      return variablesOf(client, readEntry(client))[name];
+    } catch {
+      return false;
+    }
+  });
+}
+
+export function isSwitchedOff(entry: Entry | undefined): boolean {
+  return entry?.enabled === false || entry?.disabled === true;
 }

@@ -5,7 +5,7 @@ import { readSettings, usualDraftsDir } from '../../support/settings.ts';
 import { printable } from '../../support/text.ts';
 import { type Command, parseFlags } from '../command.ts';
 import { CLIENT_NAMES, type Client, clientNamed } from './clients.ts';
-import { changeEntry, entryFor, readEntry, shownPath, snippetFor, variablesOf } from './config-file.ts';
+import { changeEntry, entryFor, isSwitchedOff, readEntry, shownPath, snippetFor, variablesOf } from './config-file.ts';
 import { namesVersion } from './lasting-path.ts';
 import { ACCOUNT_VARIABLES, currentLaunch, type Launch, PASSWORD_VARIABLES } from './launch.ts';
 import { untilQuit } from './quit-first.ts';
@@ -37,7 +37,11 @@ Adds the server to an MCP client's config, and keeps the rest of the file as it 
       return 0;
     }
     await untilQuit(client);
-    if (await installInto(client, launch)) console.log(`Restart ${client.title} to use it.`);
+    const isChanged = await installInto(client, launch);
+    const variables = variablesOf(client, readEntry(client));
+    if (variables.EMAIL_MCP_HOST && !PASSWORD_VARIABLES.some((name) => variables[name]))
+      console.log('The entry has no password, and cannot log in until it has.');
+    else if (isChanged) console.log(`Restart ${client.title} to use it.`);
     if (draftsDir)
       console.log(`Drafts are written to ${printable(draftsDir, 1_000)}. \`email-mcp send\` shows and sends them.`);
     return 0;
@@ -53,6 +57,12 @@ export async function installInto(client: Client, launch: Launch): Promise<boole
     const done = `${earlier ? 'Updated email-mcp in' : 'Added email-mcp to'} ${shownPath(client)}.`;
     console.log(isChanged ? done : `${client.title} already has email-mcp, in ${shownPath(client)}.`);
     if (remark) console.log(remark);
+    const before = earlier ? client.shape.commandLine(earlier) : [];
+    if (before[0] && before.at(-1) !== 'mcp')
+      console.log(
+        `The entry used to start another program: ${printable(before.slice(0, 3).join(' '))}. Check what is left of its settings.`,
+      );
+    if (isSwitchedOff(earlier)) console.log(`The entry is switched off. Switch it on in ${client.title}.`);
     if ([launch.command, ...launch.args].some(namesVersion))
       console.log(
         `The entry names this version of Node. After an upgrade, run \`email-mcp install ${client.name}\` again.`,

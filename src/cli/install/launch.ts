@@ -16,6 +16,14 @@ export interface Launch {
 export const PASSWORD_VARIABLES = ['EMAIL_MCP_PASSWORD', 'EMAIL_MCP_PASSWORD_FILE'];
 export const ACCOUNT_VARIABLES = ['EMAIL_MCP_HOST', 'EMAIL_MCP_PORT', 'EMAIL_MCP_SECURITY', 'EMAIL_MCP_USERNAME'];
 
+/** All that MCP clients pass on to a server, on Linux and macOS and on Windows. */
+const CLIENT_VARIABLES =
+  /^(HOME|LOGNAME|PATH|SHELL|TERM|USER|(LOCAL)?APPDATA|HOMEDRIVE|HOMEPATH|SYSTEM(DRIVE|ROOT)|TEMP|USERNAME|USERPROFILE)$/i;
+
+export function bareEnvironment(): NodeJS.ProcessEnv {
+  return Object.fromEntries(Object.entries(process.env).filter(([name]) => CLIENT_VARIABLES.test(name)));
+}
+
 /** Clients pass on few variables, so the ones that this account needs go into the config. None is a secret. */
 export function currentLaunch(): Launch {
   const path = (name: string): [string, string | undefined] => [

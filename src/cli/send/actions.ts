@@ -1,11 +1,11 @@
 // What the person can have done with a draft. Each works on the draft as it was shown, and returns the exit status.
 import { randomUUID } from 'node:crypto';
-import { rmSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import type { Account } from '../../accounts/account.ts';
 import type { ServerAddress } from '../../accounts/server-address.ts';
 import { AccountSource, accountOf, chooseEntry } from '../../accounts/source.ts';
 import { recipientsOf, writeLetter } from '../../content/mime/letter.ts';
-import type { Attempts } from '../../mail/drafts/attempts.ts';
+import { Attempts } from '../../mail/drafts/attempts.ts';
 import type { DraftFolder, StoredDraft } from '../../mail/drafts/draft-folder.ts';
 import { assertAddressed, isAddress, onWire, withoutRepeats } from '../../mail/drafts/recipients.ts';
 import { fileSentCopy, saveToDrafts } from '../../outgoing/filing.ts';
@@ -38,18 +38,17 @@ export async function send(shown: Shown): Promise<number> {
   );
   console.log(harmless(`Sent to ${delivery.accepted.join(', ')}.`));
   for (const { address, reason } of delivery.refused) console.error(harmless(`Not sent to ${address}: "${reason}".`));
-  finish(shown);
-  const raw = await writeLetter(letter);
+  // Until it is filed, this is the only copy.
+  const [raw, path] = [await writeLetter(letter), `${folder.pathOf(draft.name)}.sent`];
+  afterwards(() => folder.writeFile(path, raw));
+  finish(shown, true);
   try {
     const mailbox = await fileSentCopy(account, source.store, { raw, messageId: letter.messageId }, server);
     console.log(mailbox ? `A copy is in ${quoted(mailbox)}.` : 'The provider files the copy in Sent itself.');
+    afterwards(() => rmSync(path, { force: true }));
   } catch (error) {
-    const path = `${folder.pathOf(draft.name)}.sent`;
     console.error(`The message was sent, but its copy was not filed in Sent. ${printable(messageOf(error), 500)}`);
-    afterwards(() => {
-      folder.writeFile(path, raw);
-      console.error(`The copy is in ${printable(path, 1_000)}.`);
-    });
+    if (existsSync(path)) console.error(`The copy is in ${printable(path, 1_000)}.`);
   }
   return delivery.refused.length ? 1 : 0;
 }
@@ -63,7 +62,7 @@ export async function save(shown: Shown): Promise<number> {
     attempts.endRefused();
     throw error instanceof UserError ? new UserError(`${error.message} The draft is kept here.`) : error;
   });
-  console.log(`Saved in ${quoted(mailbox)}, for your mail program. Nothing was sent.`);
+  console.log(`Saved in ${quoted(mailbox)}, for your mail program to send.`);
   finish(shown);
   return 0;
 }
@@ -87,10 +86,11 @@ async function submit(
   const { session, server } = await logInToSmtp(account, source.store);
   try {
     attempts.begin();
+    console.log('Sending...');
     const delivery = await session
       .submit(onWire(from), recipientsOf(withoutRepeats(draft.letter)).map(onWire), raw)
       .catch((error) => {
-        if (error instanceof OutcomeUnknown) attempts.endUnsure();
+        if (error instanceof OutcomeUnknown) attempts.markAsMaybeSent();
         else attempts.endRefused();
         throw error;
       });
@@ -108,11 +108,12 @@ function keptIfThere({ folder, draft }: Shown): string {
   return folder.names().includes(draft.name) ? 'Nothing was sent from here, and the draft is kept.' : '';
 }
 
-function finish({ folder, draft, attempts }: Shown): void {
+function finish({ folder, draft, attempts }: Shown, isSent = false): void {
   afterwards(() => {
     const changed = folder.remove(draft);
     attempts.clear();
-    rmSync(editFileOf(folder, draft.name), { force: true });
+    rmSync(editFileOf(folder, draft), { force: true });
+    if (changed && isSent) new Attempts(folder, changed).markAsMaybeSent();
     if (changed) console.log(`The file changed after it was shown. That other version waits as ${changed}.`);
   });
 }

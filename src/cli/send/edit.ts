@@ -1,5 +1,6 @@
 // Has the person change a draft in their editor, as plain text.
 import { spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Address } from '../../content/mime/addresses.ts';
@@ -11,13 +12,15 @@ import { UserError } from '../../support/errors.ts';
 import { variable } from '../../support/settings.ts';
 import { printable, quoted } from '../../support/text.ts';
 
-/** It stays while it holds changes that were not taken, and the next edit goes on from it. */
-export function editFileOf(folder: DraftFolder, name: string): string {
-  return join(folder.path, `${name}.txt`);
+/** It stays while it holds changes that were not taken, and the next edit of the same version goes on from it. */
+export function editFileOf(folder: DraftFolder, { name, raw }: StoredDraft): string {
+  return join(folder.path, `${name}.${createHash('sha256').update(raw).digest('hex').slice(0, 8)}.txt`);
 }
 
 export async function editDraft(folder: DraftFolder, draft: StoredDraft): Promise<void> {
-  const [path, original] = [editFileOf(folder, draft.name), asText(draft.letter)];
+  const hasChanged = (): boolean => !folder.bytesOf(draft.name)?.equals(draft.raw);
+  if (hasChanged()) throw new UserError('The draft changed after it was shown. This is the new version.');
+  const [path, original] = [editFileOf(folder, draft), asText(draft.letter)];
   if (!existsSync(path)) folder.writeFile(path, original);
   const editor = variable('VISUAL') ?? variable('EDITOR') ?? (process.platform === 'win32' ? 'notepad' : 'vi');
   // The variable may hold flags, so a shell reads it. The path stays text.
@@ -30,14 +33,14 @@ export async function editDraft(folder: DraftFolder, draft: StoredDraft): Promis
   const edited = existsSync(path) ? decodeText(readFileSync(path)).replace(/\r\n?/g, '\n') : original;
   try {
     if (status !== 0) throw new UserError(`The editor ${quoted(editor)} failed. Set EDITOR to one that works.`);
+    if (edited !== original && hasChanged()) throw new UserError('The draft was changed by another program meanwhile.');
     if (edited !== original) await folder.write({ ...draft, letter: fromText(edited, draft.letter) }, draft.name);
     rmSync(path, { force: true });
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     if (edited === original) rmSync(path, { force: true });
-    const kept =
-      edited === original ? '' : ` Your changes are in ${printable(path, 1_000)}, and edit opens them again.`;
-    throw new UserError(`${error.message} The draft is as it was.${kept}`);
+    const kept = edited === original ? '' : ` Your changes were not taken, and are in ${printable(path, 1_000)}.`;
+    throw new UserError(`${error.message}${kept}${kept && !hasChanged() ? ' edit opens them again.' : ''}`);
   }
 }
 
@@ -82,5 +85,6 @@ function fromText(edited: string, letter: Letter): Letter {
   });
   const recipients = withoutRepeats({ to: addresses('to'), cc: addresses('cc'), bcc: addresses('bcc') });
   assertAddressed(recipients);
-  return { ...letter, ...recipients, from, subject: values('subject').join(' '), files, text };
+  // Another text is another message, and gets a new id.
+  return { ...letter, ...recipients, from, subject: values('subject').join(' '), files, text, messageId: undefined };
 }

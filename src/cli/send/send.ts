@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { input } from '@inquirer/prompts';
 import { Attempts } from '../../mail/drafts/attempts.ts';
 import type { DraftFolder } from '../../mail/drafts/draft-folder.ts';
@@ -9,6 +10,7 @@ import { editDraft } from './edit.ts';
 import { showDraft } from './show.ts';
 
 const WORDS = ['send', 'save', 'edit', 'discard', 'keep'] as const;
+const [CTRL_C, TYPE_AHEAD_MS] = ['\x03', 50];
 type Word = (typeof WORDS)[number];
 
 export const command: Command = {
@@ -43,12 +45,23 @@ async function review(folder: DraftFolder, name: string): Promise<number> {
   const attempts = new Attempts(folder, name);
   attempts.assertNoneUnderWay();
   for (let problem = ''; ; ) {
+    await dropTypeAhead();
     const draft = folder.read(name);
     console.log(`${showDraft(draft, attempts.mayHaveBeenSent)}${problem && `\n${problem}`}`);
     const word = await askWord();
     if (word !== 'edit') return { send, save, discard, keep }[word]({ folder, draft, attempts });
     problem = await editDraft(folder, draft).then(() => '', wordsOf);
   }
+}
+
+/** What was typed or pasted before a draft was shown is no answer to it. */
+async function dropTypeAhead(): Promise<void> {
+  const drop = (keys: Buffer): unknown => keys.includes(CTRL_C) && process.emit('SIGINT');
+  process.stdin.setRawMode(true).on('data', drop).resume();
+  await sleep(TYPE_AHEAD_MS);
+  // After a stall, the timer would come before the input that waits.
+  await nextTurn();
+  process.stdin.off('data', drop).pause().setRawMode(false);
 }
 
 async function askWord(): Promise<Word> {

@@ -28,7 +28,7 @@ export function showDraft(draft: StoredDraft, mayHaveBeenSent: boolean): string 
     ...recipientsOf(letter).map((one) => warningAbout(one, draft)),
     hadHtml && 'The file has formatting. Only the text above is sent.',
     mayHaveBeenSent &&
-      'This draft may have been sent already: an earlier attempt got no answer. Check before you send it again.',
+      'This draft, or another version of it, may have been sent already. Check before you send it again.',
   ];
   const lines = [
     `Draft ${name}${account ? `, of the account "${account}"` : ''}`,

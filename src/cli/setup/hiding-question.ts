@@ -22,7 +22,7 @@ export async function askWhatToHide(names: string[], hidden: string[]): Promise<
     // The prompt tells of its highlighted row only by having its description drawn.
     description(n: string): string {
       highlighted = rows[Number(n)]?.value ?? '';
-      return 'Enter hides this one. For several, or to show one again, mark them with Space first.';
+      return 'Space marks or unmarks, and Enter hides those that are marked. With no mark changed, Enter adds this one.';
     },
     renderSelectedChoices: (marked: readonly { value: string }[]): string =>
       printable(chosen(marked.map(({ value }) => value)).join(', '), 1_000) || 'none',

@@ -5,7 +5,7 @@ import { UsageError, UserError } from '../../support/errors.ts';
 import { printable, quoted } from '../../support/text.ts';
 import type { Command } from '../command.ts';
 import { CLIENT_NAMES, clientsFound, USUAL } from '../install/clients.ts';
-import { snippetFor } from '../install/config-file.ts';
+import { clientsThatSet, snippetFor } from '../install/config-file.ts';
 import { installInto } from '../install/install.ts';
 import { currentLaunch } from '../install/launch.ts';
 import { storeToChange } from '../stored-accounts.ts';
@@ -45,10 +45,13 @@ and adds a new address beside the others. Without prompts, it replaces the accou
 };
 
 async function runUnattended(flags: SetupFlags): Promise<void> {
-  const [login, store, name] = [await loginFromFlags(flags), storeToChange(), flags.name ?? DEFAULT_ACCOUNT];
-  const stored = replaceable(await store.readEntry(name));
+  const [login, store] = [await loginFromFlags(flags), storeToChange()];
+  const entries = await store.readAll();
+  const name = storedName(entries, flags.name ?? DEFAULT_ACCOUNT);
+  const stored = replaceable(entries.find((entry) => entry.name === name));
   const account = await accountFromFlags({ ...flags, ...login, name }, stored);
   console.log(await save(store, { ...account, smtp: flags.smtp }, stored));
+  for (const warning of warningsAbout(account, entries)) console.log(warning);
   if (stored && !isSameLogin(stored, account)) console.log('To keep both, store each under its own --account NAME.');
   console.log(
     `\nTo connect a client, run \`email-mcp install CLIENT\`, or add this to its config:\n\n${snippetFor(USUAL, currentLaunch())}`,
@@ -61,8 +64,9 @@ async function runWizard(flags: SetupFlags): Promise<void> {
   const store = storeToChange();
   // Read before anything is asked, so that a missing keyring wastes no typing.
   const entries = await store.readAll();
-  const named = replaceable(entries.find(({ name }) => name === flags.name));
-  const account = await new (await import('./wizard.ts')).Wizard(flags, entries, named).run();
+  const given = flags.name && storedName(entries, flags.name);
+  const named = replaceable(entries.find(({ name }) => name === given));
+  const account = await new (await import('./wizard.ts')).Wizard({ ...flags, name: given }, entries, named).run();
   const replaced = entries.find(({ name }) => name === account.name);
   const summary = await save(
     store,
@@ -70,12 +74,44 @@ async function runWizard(flags: SetupFlags): Promise<void> {
     replaced && 'account' in replaced ? replaced.account : undefined,
   );
   const others = entries.filter((entry) => entry !== replaced).map(({ name }) => quoted(name));
-  const clients = await offerClients();
+  const clients = await offerClients().catch((error) => {
+    console.log(`\n${summary}`);
+    throw error;
+  });
   if (!clients.length) console.log(`\nThe config for any MCP client:\n\n${snippetFor(USUAL, currentLaunch())}`);
   const next = clients.length
     ? `restart ${clients.join(' and ')}, and ask it what is new in your mail`
     : `run \`email-mcp install CLIENT\`, with one of: ${CLIENT_NAMES}`;
-  console.log(`\n${summary}${others.length ? `\nAlso stored: ${others.join(', ')}.` : ''}\nNext: ${next}.`);
+  const also = others.length ? [`Also stored: ${others.join(', ')}.`] : [];
+  console.log(['', summary, ...also, ...warningsAbout(account, entries), `Next: ${next}.`].join('\n'));
+}
+
+/** A name means the stored account that has it in any letter case. */
+function storedName(entries: AccountEntry[], given: string): string {
+  const names = entries.map(({ name }) => name);
+  return names.includes(given) ? given : (names.find((name) => name.toLowerCase() === given.toLowerCase()) ?? given);
+}
+
+/** The other ways to this mail, which the person may believe to be hidden. */
+function warningsAbout(account: Account, entries: AccountEntry[]): string[] {
+  const hiddenIn = (one: Account): string => JSON.stringify(one.hiddenMailboxes?.toSorted() ?? []);
+  const twins = entries.filter(
+    (entry) =>
+      'account' in entry &&
+      entry.name !== account.name &&
+      isSameLogin(entry.account, account) &&
+      hiddenIn(entry.account) !== hiddenIn(account),
+  );
+  return [
+    ...twins.map(
+      ({ name }) =>
+        `Warning: the account ${quoted(name)} is the same login. What only one of them hides can be read through the other.`,
+    ),
+    ...clientsThatSet('EMAIL_MCP_HOST').map(
+      ({ name, title }) =>
+        `Warning: ${title} has an account of its own in its config, and hides nothing. Run \`email-mcp install ${name}\`.`,
+    ),
+  ];
 }
 
 /** The account that is about to be changed. One from a newer version is not written over. */

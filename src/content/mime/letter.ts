@@ -40,14 +40,7 @@ export function writeLetter(letter: Letter, moreHeaders: Record<string, string> 
   const plain = 'text/plain; charset=utf-8';
   const root = new MimeNode(files.length ? 'multipart/mixed' : plain, options);
   (files.length ? root.createChild(plain) : root).setContent(text.endsWith('\n') ? text : `${text}\n`);
-  for (const { filename, type, charset, bytes } of files) {
-    root
-      .createChild(/^[\w.:-]+$/.test(charset ?? '') ? `${type}; charset=${charset}` : type, { filename })
-      .setHeader('Content-Disposition', 'attachment')
-      // Any other encoding would change its line ends.
-      .setHeader('Content-Transfer-Encoding', type === 'message/rfc822' ? '8bit' : 'base64')
-      .setContent(bytes);
-  }
+  for (const file of files) attach(root, file);
   const bracketed = (...ids: (string | undefined)[]): string =>
     ids.flatMap((id) => (id && /^[!-~]+$/.test(id) ? `<${id}>` : [])).join(' ');
   const copies = (addresses: Address[]): Address[] => addresses.map((one) => ({ ...one }));
@@ -57,14 +50,32 @@ export function writeLetter(letter: Letter, moreHeaders: Record<string, string> 
     To: copies(to),
     Cc: copies(cc),
     Bcc: copies(bcc),
-    // Text that looks encoded would be read as other text.
-    Subject: subject.includes('=?') ? libmime.encodeWord(subject, 'B', 52) : subject,
+    // Text that looks encoded would be read as other text, and a very long word could not be folded.
+    Subject: /=\?|\S{900}/.test(subject) ? libmime.encodeWord(subject, 'B', 52) : subject,
     'Message-ID': bracketed(messageId),
     'In-Reply-To': bracketed(inReplyTo),
     References: bracketed(...references),
   };
   for (const [name, value] of Object.entries(headers)) if (value.length) root.setHeader(name, value);
   return root.build();
+}
+
+function attach(root: MimeNode, { filename, type, charset, bytes }: LetterFile): void {
+  // An attached message may not be encoded, so one that SMTP would alter goes as a plain file.
+  const isMessage = /^message\//.test(type);
+  const isAsItIs = isMessage && !/\0|\r(?!\n)|^[^\r\n]{999}/m.test(bytes.toString('latin1'));
+  const method = type === 'text/calendar' ? /^METHOD:(\w+)/m.exec(bytes.toString('latin1'))?.[1] : undefined;
+  const parameters = Object.entries({ charset, method }).filter(([, value = '']) => /^[\w.:-]+$/.test(value));
+  const fullType = [
+    isMessage && !isAsItIs ? 'application/octet-stream' : type,
+    ...parameters.map((pair) => pair.join('=')),
+  ];
+  root
+    .createChild(fullType.join('; '), { filename: filename ?? `attachment.${libmime.detectExtension(type)}` })
+    .setHeader('Content-Disposition', 'attachment')
+    // Any other encoding would change its line ends.
+    .setHeader('Content-Transfer-Encoding', isAsItIs ? '8bit' : 'base64')
+    .setContent(bytes);
 }
 
 /** Also reads what a mail program has saved. Of alternatives, only the plain text is kept. */

@@ -46,8 +46,8 @@ export class Attempts {
     fs.rmSync(this.own, { force: true });
   }
 
-  endUnsure(): void {
-    fs.truncateSync(this.own);
+  markAsMaybeSent(): void {
+    fs.writeFileSync(this.own, '', { mode: 0o600 });
   }
 
   /** For after the draft is removed. */

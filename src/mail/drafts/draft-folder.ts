@@ -74,8 +74,7 @@ export class DraftFolder {
     const raw = this.bytesOf(name) ?? fs.readFileSync(this.pathOf(this.find(name)));
     const { letter, headers, hadHtml } = readLetter(raw);
     const list = (header: string): string[] => headers.text(header.toLowerCase()).split(' ').filter(Boolean);
-    const answers =
-      letter.inReplyTo || list(KNOWN).length ? { known: list(KNOWN), redirected: list(REDIRECTED) } : undefined;
+    const answers = list(KNOWN).length ? { known: list(KNOWN), redirected: list(REDIRECTED) } : undefined;
     return { name, raw, letter, hadHtml, account: headers.text(ACCOUNT.toLowerCase()) || undefined, answers };
   }
 

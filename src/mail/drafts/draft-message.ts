@@ -5,7 +5,7 @@ import { type Head, SURVEY } from '../../mailstore/messages/heads.ts';
 import { UserError } from '../../support/errors.ts';
 import { SUMMARY_FIELD_CHARS } from '../../support/limits.ts';
 import { scaledToResult, usualDraftsDir } from '../../support/settings.ts';
-import { oneLine, shorten } from '../../support/text.ts';
+import { oneLine, printable, shorten } from '../../support/text.ts';
 import type { Call } from '../call.ts';
 import { locate } from '../read/locate.ts';
 import { type Draft, DraftFolder } from './draft-folder.ts';
@@ -17,9 +17,10 @@ import {
   parseRecipients,
   type Recipients,
   replyRecipients,
+  type Sender,
   withoutRepeats,
 } from './recipients.ts';
-import { type Sender, senderFor } from './sender.ts';
+import { senderFor } from './sender.ts';
 
 interface DraftRequest
   extends Partial<
@@ -52,9 +53,10 @@ export async function draftMessage(call: Call, request: DraftRequest): Promise<D
     head ? take(stage, head) : NOTHING,
   ]);
   const answered = reply_to === undefined ? undefined : head;
+  const { leftOut, ...recipients } = recipientsFor(typed, answered, sender, request.reply_all);
   const letter = {
     ...taken,
-    ...recipientsFor(typed, answered, sender, request.reply_all),
+    ...recipients,
     from: sender.from,
     subject: request.subject === undefined ? taken.subject : oneLine(request.subject.replace(/\p{Cc}/gu, ' ')),
     text: [body.replace(/\r\n?/g, '\n').trimEnd(), taken.text].filter(Boolean).join('\n\n'),
@@ -74,6 +76,7 @@ export async function draftMessage(call: Call, request: DraftRequest): Promise<D
   const sentences = [
     `Nothing was sent. To read and send this draft, the user runs \`${sendCommand(folder, draft)}\` in a terminal.`,
     ...(sender.isGuessed ? ['The From address is a guess, which the user can edit there.'] : []),
+    ...(leftOut.length ? [`Left out, since no mail can go to it: ${printable(formatAddresses(leftOut))}.`] : []),
     ...notes,
     ...(stage.gaps.sentences() ?? []),
   ];
@@ -103,10 +106,15 @@ function readRequest({ body, to, cc, bcc, reply_to, reply_all, forward }: DraftR
   return typed;
 }
 
-function recipientsFor(typed: Recipients, answered: Head | undefined, { isOwn }: Sender, toAll = false): Recipients {
-  const isDerived = answered && (toAll || !typed.to.length);
-  const { to, cc } = isDerived ? replyRecipients(answered.headers, toAll, isOwn) : { to: [], cc: [] };
-  return withoutRepeats({ to: [...to, ...typed.to], cc: [...cc, ...typed.cc], bcc: typed.bcc });
+function recipientsFor(
+  typed: Recipients,
+  answered: Head | undefined,
+  sender: Sender,
+  toAll = false,
+): Recipients & { leftOut: Address[] } {
+  if (!answered || (typed.to.length && !toAll)) return { ...withoutRepeats(typed), leftOut: [] };
+  const { to, cc, leftOut } = replyRecipients(answered, toAll, sender);
+  return { ...withoutRepeats({ to: [...to, ...typed.to], cc: [...cc, ...typed.cc], bcc: typed.bcc }), leftOut };
 }
 
 function addressesIn(headers: Headers, { from }: Sender): Draft['answers'] {

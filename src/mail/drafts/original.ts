@@ -52,9 +52,12 @@ export async function forReply(stage: Stage, head: Head): Promise<Taken> {
 
 export async function forForward(stage: Stage, head: Head): Promise<Taken> {
   const message = await openMessage(stage, head);
-  // An attached message brings its own files along, and a signature would fit nothing.
+  // An attached message brings its own files along, and the message's signature would fit nothing.
   const enclosed = message.attachments.flatMap(({ part }) => (isMessage(part) ? allParts(part).slice(1) : []));
-  const kept = message.attachments.filter(({ part }) => !enclosed.includes(part) && !/-signature$/.test(part.type));
+  const signatures = (head.structure ? allParts(head.structure) : []).flatMap(({ type, children }) =>
+    type === 'multipart/signed' ? children.slice(1) : [],
+  );
+  const kept = message.attachments.filter(({ part }) => !enclosed.includes(part) && !signatures.includes(part));
   assertDraftSize(sum(kept.map(({ part }) => decodedSize(part))) * (4 / 3));
   const own = await readBody(stage, message, 'all', []);
   const { body, incomplete } = await withPackedContent(stage, message, own);

@@ -1,15 +1,24 @@
 // Who a draft goes to.
 import { domainToASCII } from 'node:url';
 import { type Address, parseAddresses } from '../../content/mime/addresses.ts';
-import type { Headers } from '../../content/mime/headers.ts';
 import { type Letter, recipientsOf } from '../../content/mime/letter.ts';
+import type { Head } from '../../mailstore/messages/heads.ts';
+import { isFromUser } from '../../mailstore/messages/traits.ts';
 import { UserError } from '../../support/errors.ts';
 import { DRAFT_RECIPIENTS } from '../../support/limits.ts';
 import { isAscii, quoted } from '../../support/text.ts';
 
+/** The user, as a draft is from them. */
+export interface Sender {
+  from: Address;
+  isGuessed: boolean;
+  /** It is probably one of their addresses. */
+  isOwn(one: Address): boolean;
+}
+
 export type Recipients = Pick<Letter, 'to' | 'cc' | 'bcc'>;
 
-const ADDRESS = /^(?:[^\s\p{C}"(),:;<>@[\\\]]+|"[ !#-;=?A-[\]-~]+")@[\p{L}\p{M}\p{N}-]+(?:\.[\p{L}\p{M}\p{N}-]+)*$/u;
+const ADDRESS = /^(?:[^\s\p{C}"(),:;<>@[\\\]]+|"[ !#-;=?A-[\]-~]+")@[\p{L}\p{M}\w-]+(?:\.[\p{L}\p{M}\w-]+)*$/u;
 
 export function isAddress({ address }: Address): boolean {
   return address.length <= 254 && ADDRESS.test(address);
@@ -21,7 +30,7 @@ export function onWire({ address }: Address): string {
 
 /** For comparing. */
 export function keyOf(one: Address): string {
-  return onWire(one).toLowerCase();
+  return onWire(one).toLowerCase().replace(/["\s]/g, '');
 }
 
 /** Typed addresses. Whatever could be read in two ways is refused, since a guess might drop or add a recipient. */
@@ -36,28 +45,33 @@ export function parseRecipients(field: string, text = ''): Address[] {
   const wrong = addresses.find((one) => !isAddress(one));
   if (wrong) refuse(`has ${quoted(wrong.address || wrong.name)}, which is not an address`);
   const unquoted = text.replace(/"[^"]*"(?!@)/g, '');
-  if (
-    unquoted.split('@').length - 1 >
-      addresses.length + addresses.filter(({ name, address }) => name === address).length ||
-    (text.trim() && !addresses.length)
-  )
+  const allowed = addresses.length + addresses.filter(({ name, address }) => name === address).length;
+  // The parser would take an address without its @ for the start of the next name.
+  const hasStrayWord = /(^|[,;])\s*[^\s@,;]+\.\p{L}{2,}\s*[,;]/u.test(unquoted);
+  if (unquoted.split('@').length - 1 > allowed || hasStrayWord || (text.trim() && !allowed))
     refuse('cannot be read as a list');
   return addresses;
 }
 
-/** A reply to the user's own message goes to those that it went to. */
+/** A reply to the user's own message goes to those that it went to. `leftOut` cannot be written to. */
 export function replyRecipients(
-  headers: Headers,
+  head: Head,
   toAll: boolean,
-  isOwn: (one: Address) => boolean,
-): Omit<Recipients, 'bcc'> {
-  const usable = (name: string): Address[] => headers.addresses(name).filter(isAddress);
-  const others = (name: string): Address[] => usable(name).filter((one) => !isOwn(one));
+  { from, isOwn }: Sender,
+): Omit<Recipients, 'bcc'> & { leftOut: Address[] } {
+  const all = (name: string): Address[] => head.headers.addresses(name).filter(({ address }) => address);
+  const others = (name: string): Address[] => all(name).filter((one) => isAddress(one) && !isOwn(one));
+  const isUsers = (one: Address): boolean => keyOf(one) === keyOf(from) || (isFromUser(head) && isOwn(one));
+  const answerable = (name: string): Address[] => all(name).filter((one) => isAddress(one) && !isUsers(one));
   // A contact form writes in the user's name, and puts its visitor in Reply-To.
-  const [senders = []] = [others('reply-to'), others('from'), others('to'), usable('from')].filter(
-    ({ length }) => length,
-  );
-  return toAll ? { to: [...senders, ...others('to')], cc: others('cc') } : { to: senders, cc: [] };
+  const choices = [
+    answerable('reply-to'),
+    answerable('from'),
+    ...(all('from').some(isUsers) ? [others('to'), all('from')] : []),
+  ];
+  const senders = choices.find(({ length }) => length) ?? [];
+  const leftOut = ['reply-to', 'from', ...(toAll ? ['to', 'cc'] : [])].flatMap(all).filter((one) => !isAddress(one));
+  return toAll ? { to: [...senders, ...others('to')], cc: others('cc'), leftOut } : { to: senders, cc: [], leftOut };
 }
 
 /** Each address once, in the first field that has it. */

@@ -8,13 +8,7 @@ import { scan } from '../../mailstore/messages/scan.ts';
 import type { Stage } from '../../mailstore/stage.ts';
 import { UserError } from '../../support/errors.ts';
 import { READING_SHARE } from '../../support/limits.ts';
-import { isAddress, keyOf } from './recipients.ts';
-
-export interface Sender {
-  from: Address;
-  isGuessed: boolean;
-  isOwn(one: Address): boolean;
-}
+import { isAddress, keyOf, type Sender } from './recipients.ts';
 
 const SENT_MESSAGES = 20;
 
@@ -41,9 +35,11 @@ async function recentSenders(whole: Stage, account: MailAccount): Promise<Addres
   try {
     const listing = await currentListing(stage, account);
     const sent = listing.mailboxes.find(({ role, selectable }) => role === 'sent' && selectable);
-    const request = { headerFields: SUMMARY.headerFields };
+    const request = { headerFields: [...SUMMARY.headerFields, 'resent-from'] };
     const { heads = [] } = sent ? await scan(stage, listing.folderOf(sent), request, SENT_MESSAGES) : {};
-    return heads.sort((a, b) => b.uid - a.uid).flatMap(({ headers }) => headers.addresses('from').filter(isAddress));
+    // Mail that was redirected keeps its author's From.
+    const written = heads.filter(({ headers }) => !headers.raw('resent-from'));
+    return written.sort((a, b) => b.uid - a.uid).flatMap(({ headers }) => headers.addresses('from').filter(isAddress));
   } catch (error) {
     whole.signal.throwIfAborted();
     if (error instanceof UserError) return [];

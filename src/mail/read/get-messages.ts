@@ -1,3 +1,4 @@
+import { sum } from '../../support/collections.ts';
 import { UserError } from '../../support/errors.ts';
 import { READING_SHARE } from '../../support/limits.ts';
 import { printable } from '../../support/text.ts';
@@ -10,9 +11,11 @@ interface Failure {
   error: string;
 }
 
-const NO_ROOM = 'There was no room left in this result. Read it with get_message.';
+const NO_ROOM = 'No room was left for it. Use get_message.';
 /** Kept free in each share for `next_offset`. */
 const OFFSET_BYTES = 30;
+/** With less, a message would be its headers and a few words, so the last ones give way to the first. */
+const LEAST_SHARE_BYTES = 900;
 
 /** All are read at once, so they take the round trips of one. */
 export async function getMessages(call: Call, ids: string[]): Promise<{ messages: (MessagePage | Failure)[] }> {
@@ -38,6 +41,9 @@ export async function getMessages(call: Call, ids: string[]): Promise<{ messages
     ids.length > 1
   )
     throw new UserError((messages[0] as Failure).error);
+
+  const leastBytes = (): number => sum(messages.map((message) => Math.min(jsonBytes(message) + 1, LEAST_SHARE_BYTES)));
+  for (let n = ids.length - 1; n > 0 && leastBytes() > room; n--) messages[n] = failure(n, NO_ROOM);
 
   // The short ones go first, and leave what they do not need to the long ones.
   const bySize = messages.map((message, n) => ({ n, bytes: jsonBytes(message) + 1 })).sort((a, b) => a.bytes - b.bytes);

@@ -2,6 +2,8 @@
 import type { Folder } from '../folder.ts';
 import type { MailAccount } from '../mail-account.ts';
 import { foldersNamed } from '../mailboxes/listing.ts';
+import { ROLES } from '../mailboxes/mailbox.ts';
+import { NoSuchMailbox, roleMeantBy } from '../mailboxes/names.ts';
 import { BINS, type Bin, binOf, everywhere } from '../mailboxes/scope.ts';
 import { searchFaults } from '../quirks/search/faults.ts';
 import type { Stage } from '../stage.ts';
@@ -32,9 +34,16 @@ export async function placesFor(
   isAnywhere: boolean,
 ): Promise<Places> {
   const names = [...new Set(leavesOf(filter).flatMap((leaf) => (leaf.kind === 'mailbox' ? leaf.name : [])))];
-  const named = new Map(
-    await Promise.all(names.map(async (name) => [name, await foldersNamed(stage, account, name)] as const)),
-  );
+  const isRequired = (name: string): boolean =>
+    conjunctsOf(filter).some((one) => one.kind === 'mailbox' && one.name === name);
+  const find = (name: string): Promise<Folder[]> =>
+    foldersNamed(stage, account, name).catch((error) => {
+      // A role that no mailbox has holds no mail, and is no misspelling.
+      const isRole = ROLES.some((role) => role !== 'all' && role === roleMeantBy(name));
+      if (error instanceof NoSuchMailbox && isRole && !isRequired(name)) return [];
+      throw error;
+    });
+  const named = new Map(await Promise.all(names.map(async (name) => [name, await find(name)] as const)));
   const foldersOf = (leaves: Filter[]): Folder[] =>
     leaves.flatMap((leaf) => (leaf.kind === 'mailbox' && named.get(leaf.name)) || []);
   const isAmong = (folders: Folder[], { mailbox }: Folder): boolean =>
