@@ -78,7 +78,8 @@ export class Keyring {
     const runtimeDir =
       process.platform === 'linux' ? { XDG_RUNTIME_DIR: this.env.XDG_RUNTIME_DIR || standardRuntimeDir() } : {};
     const helper = fork(fileURLToPath(new URL('keyring-helper.js', import.meta.url)), {
-      env: { ...this.env, ...runtimeDir },
+      // With that variable Node parses every authority as it starts, which triples the wait, and the helper has no TLS.
+      env: { ...this.env, ...runtimeDir, NODE_EXTRA_CA_CERTS: undefined },
       execArgv: [],
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
     });
