@@ -12,7 +12,7 @@ import { invitation } from '../support/documents.mjs';
 import { enclosed, file, html, mail, multipart, part, plain } from '../support/messages.mjs';
 import { read } from '../support/reading.mjs';
 
-fc.configureGlobal({ seed: 20_260_302, numRuns: 100 });
+fc.configureGlobal({ seed: 20_260_302, numRuns: 300 });
 const anyText = fc.string({ unit: 'binary' });
 const soup = (...pieces) =>
   fc

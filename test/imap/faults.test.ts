@@ -52,12 +52,10 @@ function expectTrue({ isError, text }, right, where) {
   return admits;
 }
 
-/** A cut is tried at every step. The other faults take turns at each kind of command, and all strike one tool's login. */
-function isWorthTrying(fault, tool, steps, step) {
-  if (fault === 'a cut') return true;
-  if (/^(GREETING|LOGIN|ID)$/.test(steps[step])) return tool === 'list_messages';
-  const turn = Object.keys(FAULTS).indexOf(fault) + EVERY_TOOL.findIndex(([name]) => name === tool) + step;
-  return step === steps.lastIndexOf(steps[step]) && turn % 2 === 0;
+/** A cut is tried at every step. The other faults strike each kind of command once, and the login for one tool. */
+function isWorthEveryFault(tool, steps, step) {
+  const isLogin = /^(GREETING|LOGIN|ID)$/.test(steps[step]);
+  return isLogin ? tool === 'list_messages' : step === steps.lastIndexOf(steps[step]);
 }
 
 /** Calls `tool` with each fault at each step that is worth it. `fresh` gives a product in the state to test. */
@@ -72,16 +70,16 @@ async function strikeEveryStep(tool, args, fresh, faults) {
   const [right, steps] = [withoutClock(result.text), ['GREETING', ...commands.filter((name) => name !== 'LOGOUT')]];
   let admitted = 0;
   for (const [fault, strike] of Object.entries(faults)) {
-    const tried = [...steps.keys()].filter((step) => isWorthTrying(fault, tool, steps, step));
     let struck = 0;
-    for (const step of tried) {
+    for (const step of steps.keys()) {
+      if (fault !== 'a cut' && !isWorthEveryFault(tool, steps, step)) continue;
       let seen = 0;
       const world = await fresh();
       const script = (command) => command.name !== 'LOGOUT' && seen++ === step && ++struck && strike(command);
       admitted += Number(expectTrue(await call(world, script), right, `${fault} at step ${step}`));
       expect(withoutClock((await call(world)).text), `after ${fault} at step ${step}`).toBe(right);
     }
-    if (tried.length > 0) expect(struck, `${fault} struck`).toBeGreaterThan(0);
+    expect(struck, `${fault} struck`).toBeGreaterThan(0);
   }
   return admitted;
 }

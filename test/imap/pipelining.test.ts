@@ -78,8 +78,8 @@ test('pipelined commands get the answers that they get one at a time, whatever o
       seen.fellBack += Number(fellBack);
     },
   );
-  await fc.assert(property, { seed: 20_261, numRuns: 120 });
-  expect([seen.together > 90, seen.fellBack > 30]).toEqual([true, true]);
+  await fc.assert(property, { seed: 20_261, numRuns: 250 });
+  expect([seen.together > 200, seen.fellBack > 30]).toEqual([true, true]);
 });
 
 describe('a server that cannot take it', async () => {

@@ -92,19 +92,18 @@ describe.each([
     for (const { bytes } of [first, second, early])
       expect(bytes).toBeLessThan(kind.includes('bare') ? 500_000 : 50_000);
   });
-});
 
-test('a scan stops at its bound, says so, and goes on from there', async () => {
-  const { client } = await open(large);
-  const first = await client.call('search_messages', { has_attachment: true });
-  expect(first).toEqual({
-    messages: [],
-    next_cursor: expect.any(String),
-    incomplete: [expect.stringMatching(/stopped after 5000 messages.*next_cursor/)],
+  test('a scan stops at its bound, says so, and goes on from there', async () => {
+    const first = await client.call('search_messages', { has_attachment: true });
+    expect(first).toEqual({
+      messages: [],
+      next_cursor: expect.any(String),
+      incomplete: [expect.stringMatching(/stopped after 5000 messages.*next_cursor/)],
+    });
+    expect(subjects(await client.call('search_messages', { has_attachment: true, cursor: first.next_cursor }))).toEqual(
+      [`Report ${SIZE - 5_500}`],
+    );
   });
-  expect(subjects(await client.call('search_messages', { has_attachment: true, cursor: first.next_cursor }))).toEqual([
-    `Report ${SIZE - 5_500}`,
-  ]);
 });
 
 test('a mailbox that is kept open still shows what arrives, goes and is flagged', async () => {
@@ -205,8 +204,8 @@ test('mail of mixed shapes is listed with previews in three round trips, and rea
     expect((await relay.measure(() => client.call('get_message', { id }))).commands).toEqual(['UID FETCH']);
 });
 
-test('a message with 9 MB attached is read in under 200 kB, and its attachment is downloaded once', async () => {
-  const scans = randomBytes(9e6);
+test('a message with 20 MB attached is read in under 200 kB, and its attachment is downloaded once', async () => {
+  const scans = randomBytes(20e6);
   const { client, relay } = await serve(dovecot, {
     INBOX: [
       mail({
@@ -224,10 +223,9 @@ test('a message with 9 MB attached is read in under 200 kB, and its attachment i
   expect((await relay.measure(() => client.call('get_attachment', { id: 1, index: 2 }))).bytes).toBeLessThan(3_000);
   await client.call('get_attachment', { id: 1, index: 1, format: 'base64' });
   const end = await relay.measure(() =>
-    client.call('get_attachment', { id: 1, index: 1, format: 'base64', offset: 8_990_000 }),
+    client.call('get_attachment', { id: 1, index: 1, format: 'base64', offset: 19_990_000 }),
   );
-  expect([Buffer.from(end.result.data_base64, 'base64').equals(scans.subarray(8_990_000)), end.bytes < 3_000]).toEqual([
-    true,
-    true,
-  ]);
+  expect([Buffer.from(end.result.data_base64, 'base64').equals(scans.subarray(19_990_000)), end.bytes < 3_000]).toEqual(
+    [true, true],
+  );
 });

@@ -11,7 +11,7 @@ import { at, file, multipart, plain } from '../support/messages.mjs';
 import { subjects } from '../support/product.mjs';
 
 const dovecot = await startDovecot();
-const SEEDED = { seed: 20_260_302, numRuns: 30 };
+const SEEDED = { seed: 20_260_302, numRuns: 60 };
 const bit = (n, place) => Math.floor((n * 37 + 11) / 2 ** place) % 2 === 1;
 
 /** Each message is plain facts, from which both its mail and the right answers are made. */
